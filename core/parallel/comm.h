@@ -1,0 +1,46 @@
+/* A group of processes. The core reaches MPI only through this table, so that it links none.
+ * A NULL group is one process, for which every helper here does nothing. */
+#ifndef CAS_PARALLEL_COMM_H
+#define CAS_PARALLEL_COMM_H
+
+#include "cascata.h"
+
+typedef enum cas_reduction {
+  CAS_REDUCE_SUM, /* of doubles; every rank gets the same bits */
+  CAS_REDUCE_MIN,
+  CAS_REDUCE_MAX,
+  CAS_REDUCE_WRAP /* sum of uint64_t, modulo 2^64 */
+} cas_reduction;
+
+typedef struct cas_message {
+  int peer, tag;
+  bool send;
+  void *data;
+  size_t bytes;
+} cas_message;
+
+enum { CAS_MAX_MESSAGES = 52 }; /* in flight: to and from 26 neighbours */
+
+/* Only the thread that called the library calls these. A failure of the transport itself ends the
+ * job, by MPI's default; they return nothing. */
+struct cas_comm {
+  int rank, size;
+  int neighbours; /* ranks on this machine, this one included */
+  void (*reduce)(cas_comm *comm, void *data, size_t count, cas_reduction how);
+  void (*broadcast)(cas_comm *comm, void *data, size_t bytes, int root);
+  /* Adds to the messages in flight. Their memory is in use until `finish` has waited for all. */
+  void (*start)(cas_comm *comm, const cas_message *messages, int count);
+  void (*finish)(cas_comm *comm);
+};
+
+static inline int cas_comm_rank(const cas_comm *comm) { return comm ? comm->rank : 0; }
+static inline int cas_comm_size(const cas_comm *comm) { return comm ? comm->size : 1; }
+
+static inline void cas_comm_reduce(cas_comm *comm, void *data, size_t count, cas_reduction how) {
+  if (comm) comm->reduce(comm, data, count, how);
+}
+
+/* Gives every rank the status and the error of the lowest rank that failed, if any did. */
+cas_status cas_comm_agree(cas_comm *comm, cas_status status, cas_error *error);
+
+#endif
