@@ -9,7 +9,8 @@ typedef enum cas_reduction {
   CAS_REDUCE_SUM, /* of doubles; every rank gets the same bits */
   CAS_REDUCE_MIN,
   CAS_REDUCE_MAX,
-  CAS_REDUCE_WRAP /* sum of uint64_t, modulo 2^64 */
+  CAS_REDUCE_WRAP, /* sum of uint64_t, modulo 2^64 */
+  CAS_REDUCE_XOR   /* of uint64_t */
 } cas_reduction;
 
 typedef struct cas_message {
@@ -22,7 +23,7 @@ typedef struct cas_message {
 enum { CAS_MAX_MESSAGES = 52 }; /* in flight: to and from 26 neighbours */
 
 /* Only the thread that called the library calls these. A failure of the transport itself ends the
- * job, by MPI's default; they return nothing. */
+ * job, by MPI's default; only those on files return a status. */
 struct cas_comm {
   int rank, size;
   int neighbours; /* ranks on this machine, this one included */
@@ -31,6 +32,13 @@ struct cas_comm {
   /* Adds to the messages in flight. Their memory is in use until `finish` has waited for all. */
   void (*start)(cas_comm *comm, const cas_message *messages, int count);
   void (*finish)(cas_comm *comm);
+
+  /* One existing file at a time, open on all ranks. Each rank writes on its own, so that a failure
+   * on one leaves no other waiting. A failure's message is the reason alone. */
+  cas_status (*open)(cas_comm *comm, const char *path, cas_error *error);
+  cas_status (*write)(cas_comm *comm, uint64_t offset, const void *data, size_t bytes,
+                      cas_error *error);
+  cas_status (*close)(cas_comm *comm, bool durable, cas_error *error);
 };
 
 static inline int cas_comm_rank(const cas_comm *comm) { return comm ? comm->rank : 0; }

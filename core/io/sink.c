@@ -1,0 +1,162 @@
+#include "io/sink.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "parallel/comm.h"
+
+#define SUFFIX ".part"
+
+struct cas_sink {
+  cas_destination to;
+  char target[PATH_MAX]; /* the path, or the file that it links to */
+  char partial[PATH_MAX + sizeof SUFFIX];
+  int descriptor; /* on rank 0, which makes and renames the file */
+};
+
+cas_status cas_fail_on_file(const char *verb, const char *path, cas_error *error) {
+  char reason[128] = "unknown error";
+  (void)strerror_r(errno, reason, sizeof reason);
+  return CAS_FAIL(error, CAS_IO, "cannot %s '%.800s': %s", verb, path, reason);
+}
+
+bool cas_write_at(int descriptor, uint64_t offset, const void *data, size_t bytes) {
+  for (size_t done = 0; done < bytes;) {
+    const ssize_t count =
+        pwrite(descriptor, (const char *)data + done, bytes - done, (off_t)(offset + done));
+    if (count < 0 && errno != EINTR) return false;
+    if (count > 0) done += (size_t)count;
+  }
+  return true;
+}
+
+static cas_status fail(const cas_sink *sink, cas_error *error) {
+  return cas_fail_on_file("write", sink->to.path, error);
+}
+
+static cas_status refuse(const cas_sink *sink, const char *reason, cas_error *error) {
+  return CAS_FAIL(error, CAS_IO, "cannot write '%.700s': %.256s", sink->to.path, reason);
+}
+
+/* A rename would replace a link or a device itself, so the one is followed and the other refused.
+ */
+static cas_status choose_names(cas_sink *sink, cas_error *error) {
+  const char *path = sink->to.path;
+  if (!path || !*path) return CAS_FAIL(error, CAS_INVALID, "the path of a file to write is empty");
+  if (strlen(path) >= sizeof sink->target) return refuse(sink, "the path is too long", error);
+  struct stat existing;
+  if (path[strlen(path) - 1] == '/' || (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode)))
+    return refuse(sink, "it is a folder or a device, not a file", error);
+  if (!realpath(path, sink->target)) (void)snprintf(sink->target, sizeof sink->target, "%s", path);
+  (void)snprintf(sink->partial, sizeof sink->partial, "%s" SUFFIX, sink->target);
+  return CAS_OK;
+}
+
+static cas_status make_folders(char *path, cas_error *error) {
+  for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+    *slash = '\0';
+    if (access(path, F_OK) != 0 && mkdir(path, 0777) != 0 && errno != EEXIST)
+      return cas_fail_on_file("make the folder", path, error);
+    *slash = '/';
+  }
+  return CAS_OK;
+}
+
+/* Two runs that write one path take turns. The second may wake up holding a file that the first has
+ * renamed, and must then start again. MPI-IO takes locks of its own, which this one could block. */
+static bool take_turn(const cas_sink *sink) {
+  if (sink->to.comm) return true;
+  if (flock(sink->descriptor, LOCK_EX) != 0) return errno != EINTR;
+  struct stat held, named;
+  return fstat(sink->descriptor, &held) != 0 ||
+         (stat(sink->partial, &named) == 0 && held.st_ino == named.st_ino);
+}
+
+static cas_status create(cas_sink *sink, cas_error *error) {
+  CAS_TRY(make_folders(sink->target, error));
+  for (;;) {
+    sink->descriptor = open(sink->partial, O_WRONLY | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+    if (sink->descriptor < 0) return fail(sink, error);
+    if (take_turn(sink)) break;
+    (void)close(sink->descriptor);
+  }
+  /* Some file systems flush a file that was truncated, so an empty one is left alone. */
+  const bool empty = lseek(sink->descriptor, 0, SEEK_END) == 0;
+  return empty || ftruncate(sink->descriptor, 0) == 0 ? CAS_OK : fail(sink, error);
+}
+
+cas_status cas_sink_write(cas_sink *sink, uint64_t offset, const void *data, size_t bytes,
+                          cas_error *error) {
+  cas_comm *comm = sink->to.comm;
+  if (!comm)
+    return cas_write_at(sink->descriptor, offset, data, bytes) ? CAS_OK : fail(sink, error);
+  cas_error reason;
+  if (comm->write(comm, offset, data, bytes, &reason) == CAS_OK) return CAS_OK;
+  return refuse(sink, reason.message, error);
+}
+
+static cas_status fill_alone(cas_sink *sink, cas_contents contents, void *context,
+                             cas_error *error) {
+  CAS_TRY(contents(sink, context, error));
+  if (sink->to.durable) return fsync(sink->descriptor) == 0 ? CAS_OK : fail(sink, error);
+  /* A network file system reports a full disk on closing. Closing a copy keeps the lock. */
+  const int copy = fcntl(sink->descriptor, F_DUPFD_CLOEXEC, 0);
+  return copy >= 0 && close(copy) == 0 ? CAS_OK : fail(sink, error);
+}
+
+static cas_status fill_together(cas_sink *sink, cas_contents contents, void *context,
+                                cas_error *error) {
+  cas_comm *comm = sink->to.comm;
+  cas_error reason;
+  cas_status status = CAS_OK;
+  if (access(sink->partial, W_OK) != 0)
+    status = refuse(sink, "not every rank sees its folder; use a shared file system", error);
+  CAS_TRY(cas_comm_agree(comm, status, error));
+  if (cas_comm_agree(comm, comm->open(comm, sink->partial, &reason), &reason) != CAS_OK)
+    return refuse(sink, reason.message, error);
+
+  status = contents(sink, context, error);
+  if (comm->close(comm, sink->to.durable, &reason) != CAS_OK && status == CAS_OK)
+    status = refuse(sink, reason.message, error);
+  return cas_comm_agree(comm, status, error);
+}
+
+/* Makes the rename outlast a power cut. Where that fails, the old or the new file is still whole.
+ */
+static void flush_folder(char *path) {
+  char *slash = strrchr(path, '/');
+  if (slash) slash[1] = '\0';
+  const int folder = open(slash ? path : ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (folder < 0) return;
+  (void)fsync(folder);
+  (void)close(folder);
+}
+
+static cas_status conclude(cas_sink *sink, cas_status status, cas_error *error) {
+  if (status == CAS_OK && rename(sink->partial, sink->target) != 0) status = fail(sink, error);
+  if (status != CAS_OK) (void)unlink(sink->partial);
+  (void)close(sink->descriptor);
+  if (status == CAS_OK && sink->to.durable) flush_folder(sink->target);
+  return status;
+}
+
+cas_status cas_sink_fill(const cas_destination *destination, cas_contents contents, void *context,
+                         cas_error *error) {
+  cas_sink sink = {.to = *destination, .descriptor = -1};
+  cas_comm *comm = destination->comm;
+  cas_status status = choose_names(&sink, error);
+  if (status == CAS_OK && cas_comm_rank(comm) == 0) status = create(&sink, error);
+  status = cas_comm_agree(comm, status, error);
+  if (status == CAS_OK)
+    status = (comm ? fill_together : fill_alone)(&sink, contents, context, error);
+  if (sink.descriptor >= 0) status = conclude(&sink, status, error);
+  return cas_comm_agree(comm, status, error);
+}
