@@ -1,0 +1,19 @@
+/* A simulation's userdata. Its user value is a table of what the core borrows from Lua. */
+#ifndef CAS_LUA_HANDLE_H
+#define CAS_LUA_HANDLE_H
+
+#include "binding.h"
+
+#define CAS_LUA_HANDLE "cascata.simulation"
+
+struct cas_lua_handle {
+  cas_simulation *simulation; /* NULL once closed */
+  cas_lua_gate *gate;
+  size_t accounted; /* bytes that the collector has been told of */
+  bool busy;        /* inside a call of the core */
+};
+
+/* Raises an error unless the handle at `index` is open. It may be busy. */
+cas_lua_handle *cas_lua_open_handle(lua_State *L, int index);
+
+#endif
