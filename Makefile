@@ -1,39 +1,35 @@
+# make             the libraries, the Lua modules and the launcher, in build/
+# make run         runs a case:     CASE=cases/hartmann.lua ARGS="N=50"
+# make test        runs the specs:  SPEC=spec/value_spec.lua LUAS=luajit BUSTED_FLAGS=--filter=clock
+# make install     and uninstall:   PREFIX=/usr/local DESTDIR=
+# make validate, bench, fuzz, lint, clean
+#
+# Settings: CC, CFLAGS, LDFLAGS, BUILD (the folder), LUAS (interpreters), MPI=no, JOBS.
+# Sources are found by wildcard, so a new file needs no edit here.
+
 BUILD ?= build
 CFLAGS ?= -O2 -g
-WARNINGS := -Wall -Wextra
-CORE_FLAGS := -std=c11 -D_DEFAULT_SOURCE -fPIC -fvisibility=hidden -fopenmp -ffp-contract=off \
-  -fno-math-errno -Icore/include -Icore $(WARNINGS)
-CORE_LIBS := -fopenmp -lsleef -lpng -lz -lm
+PKG_CONFIG ?= pkg-config
+VERSION := $(shell sed -n 's/^.define CAS_VERSION "\(.*\)"/\1/p' core/include/cascata/status.h)
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
 
-ISAS := baseline $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
-ISA_baseline := -DCAS_VECTOR_BYTES=16
-ISA_avx2 := -DCAS_VECTOR_BYTES=32 -mavx2 -mfma
-ISA_avx512 := -DCAS_VECTOR_BYTES=64 -mavx512f -mavx512dq -mfma
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+ifeq ($(MAKELEVEL)$(filter clean,$(MAKECMDGOALS)),0)
+MAKEFLAGS += -j$(JOBS)
+endif
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.SECONDARY:
 
-# These let the compiler drop terms that are zero on a lattice. No kernel tests for NaN.
-KERNEL_FLAGS := -O2 -ffinite-math-only -fno-signed-zeros -fno-trapping-math -ffp-contract=fast
+# A recipe prints the name of what it makes, or with V=1 its command.
+MAKING = $(if $(V),,@echo "  $@";) mkdir -p $(@D) &&
 
-SOURCES := $(filter-out core/mpi/%,$(wildcard core/*/*.c))
-OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out %.isa.c %.kernel.c,$(SOURCES))) \
-  $(foreach isa,$(ISAS),$(patsubst %.isa.c,$(BUILD)/%.$(isa).o,$(filter %.isa.c,$(SOURCES))) \
-    $(foreach real,double float, \
-      $(patsubst %.kernel.c,$(BUILD)/%.$(isa).$(real).o,$(filter %.kernel.c,$(SOURCES)))))
-COMPILE = mkdir -p $(@D) && $(CC) $(CORE_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+.PHONY: all clean
+all:
 
-$(BUILD)/libcascata.a: $(OBJECTS)
-	rm -f $@ && $(AR) rcs $@ $^
+clean:
+	rm -rf $(BUILD)
 
-$(BUILD)/core/%.o: core/%.c
-	$(COMPILE)
+include make/core.mk make/mpi.mk make/lua.mk make/test.mk
 
-define ISA_RULES
-$(BUILD)/%.$(1).o: %.isa.c
-	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1)
-$(BUILD)/%.$(1).double.o: %.kernel.c
-	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1) -DCAS_REAL=double $(KERNEL_FLAGS)
-$(BUILD)/%.$(1).float.o: %.kernel.c
-	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1) -DCAS_REAL=float $(KERNEL_FLAGS)
-endef
-$(foreach isa,$(ISAS),$(eval $(call ISA_RULES,$(isa))))
-
--include $(OBJECTS:.o=.d)
+-include $(shell find $(BUILD)/core $(BUILD)/objects $(BUILD)/spec -name '*.d' 2>/dev/null)

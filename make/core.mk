@@ -1,0 +1,55 @@
+# libcascata, static and shared, and the recipes that the other parts use.
+
+WARNINGS := -Wall -Wextra
+CORE_FLAGS := -std=c11 -D_DEFAULT_SOURCE -fPIC -fvisibility=hidden -fopenmp -ffp-contract=off \
+  -fno-math-errno -Icore/include -Icore $(WARNINGS)
+CORE_LIBS := -fopenmp -lsleef -lpng -lz -lm
+
+ISAS := baseline $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+ISA_baseline := -DCAS_VECTOR_BYTES=16
+ISA_avx2 := -DCAS_VECTOR_BYTES=32 -mavx2 -mfma
+ISA_avx512 := -DCAS_VECTOR_BYTES=64 -mavx512f -mavx512dq -mfma
+
+# These let the compiler drop terms that are zero on a lattice. No kernel tests for NaN.
+KERNEL_FLAGS := -O2 -ffinite-math-only -fno-signed-zeros -fno-trapping-math -ffp-contract=fast
+
+# The kernels come first because they take longest.
+SOURCES := $(filter-out core/mpi/%,$(wildcard core/*/*.c))
+OBJECTS := $(foreach isa,$(ISAS), \
+    $(foreach real,double float, \
+      $(patsubst %.kernel.c,$(BUILD)/%.$(isa).$(real).o,$(filter %.kernel.c,$(SOURCES)))) \
+    $(patsubst %.isa.c,$(BUILD)/%.$(isa).o,$(filter %.isa.c,$(SOURCES)))) \
+  $(patsubst %.c,$(BUILD)/%.o,$(filter-out %.isa.c %.kernel.c,$(SOURCES)))
+
+COMPILE = $(MAKING) $(CC) $(CORE_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+ARCHIVE = $(MAKING) rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
+LINK = $(MAKING) $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a %.so,$^)
+# OpenMP's threads outlive a dlclose, so what brought them in must stay loaded.
+LINK_SHARED = $(LINK) -shared -Wl,-z,nodelete -Wl,--as-needed
+LINK_LIBRARY = $(LINK_SHARED) -Wl,-soname,$(@F:.$(VERSION)=.$(MAJOR)) \
+  -Wl,--version-script=make/library.map
+
+LIBRARIES := cascata
+all: $(BUILD)/libcascata.a $(BUILD)/libcascata.so
+
+$(BUILD)/libcascata.a: $(OBJECTS)
+	$(ARCHIVE)
+
+$(BUILD)/libcascata.so.$(VERSION): $(OBJECTS)
+	$(LINK_LIBRARY) $(CORE_LIBS)
+
+$(BUILD)/lib%.so: $(BUILD)/lib%.so.$(VERSION)
+	@ln -sf $(<F) $@.$(MAJOR) && ln -sf $(<F) $@
+
+$(BUILD)/core/%.o: core/%.c
+	$(COMPILE)
+
+define ISA_RULES
+$(BUILD)/%.$(1).o: %.isa.c
+	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1)
+$(BUILD)/%.$(1).double.o: %.kernel.c
+	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1) -DCAS_REAL=double $(KERNEL_FLAGS)
+$(BUILD)/%.$(1).float.o: %.kernel.c
+	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1) -DCAS_REAL=float $(KERNEL_FLAGS)
+endef
+$(foreach isa,$(ISAS),$(eval $(call ISA_RULES,$(isa))))

@@ -1,0 +1,61 @@
+# For each interpreter, the Lua module and the library for hosts; and the launcher.
+
+LUA_PACKAGES_lua5.4 := lua5.4 lua-5.4 lua54 lua
+LUA_ABI_lua5.4 := 5.4
+LUA_ABI_luajit := 5.1
+LUA_PACKAGE_lua5.4 := $(firstword $(foreach name,$(LUA_PACKAGES_lua5.4), \
+  $(shell $(PKG_CONFIG) --exists '$(name) >= 5.4 $(name) < 5.5' 2>/dev/null && echo $(name))))
+LUA_PACKAGE_luajit := $(shell $(PKG_CONFIG) --exists luajit 2>/dev/null && echo luajit)
+LUAS ?= $(foreach lua,lua5.4 luajit,$(if $(LUA_PACKAGE_$(lua)),$(lua)))
+
+LUA_SOURCES := $(sort $(shell find lua -name '*.lua'))
+BINDING_SOURCES := $(filter-out %/mpi.c,$(wildcard lua/binding/*.c))
+LAUNCHER_SOURCES := $(wildcard lua/launcher/*.c)
+
+# The folders are listed so that removing a file counts as a change.
+$(BUILD)/embedded.c: tools/embed.sh $(LUA_SOURCES) $(sort $(dir $(LUA_SOURCES)))
+	$(MAKING) sh tools/embed.sh $(LUA_SOURCES) > $@
+
+define LUA_RULES
+LUA_CFLAGS_$(1) ?= $$(patsubst -I%,-isystem %,$$(shell $(PKG_CONFIG) --cflags $(LUA_PACKAGE_$(1))))
+LUA_LIBS_$(1) ?= $$(shell $(PKG_CONFIG) --libs $(LUA_PACKAGE_$(1)))
+BINDING_FLAGS_$(1) = -Ilua -Ilua/binding $$(LUA_CFLAGS_$(1))
+BINDING_$(1) := $(BINDING_SOURCES:%.c=$(BUILD)/objects/$(1)/%.o) $(BUILD)/objects/$(1)/embedded.o
+MODULES_$(1) := $(BUILD)/$(1)/cascata.so $(BUILD)/$(1)/cascata/core.so \
+  $(if $(and $(filter yes,$(MPI)),$(wildcard lua/binding/mpi.c)),$(BUILD)/$(1)/cascata/mpi.so)
+
+.PHONY: $(1)
+$(1): $$(MODULES_$(1))
+
+$(BUILD)/objects/$(1)/%.o: %.c
+	$$(COMPILE) $$(BINDING_FLAGS_$(1)) $$(if $$(findstring mpi,$$(<F)),$$(MPI_CFLAGS))
+$(BUILD)/objects/$(1)/embedded.o: $(BUILD)/embedded.c
+	$$(COMPILE) $$(BINDING_FLAGS_$(1))
+
+# These take Lua's own functions from the program that loads them.
+$(BUILD)/libcascata-$(1).a: $$(BINDING_$(1))
+	$$(ARCHIVE)
+$(BUILD)/libcascata-$(1).so.$(VERSION): $$(BINDING_$(1)) $(BUILD)/libcascata.so
+	$$(LINK_LIBRARY) -Wl,-rpath,'$$$$ORIGIN' -lm
+$(BUILD)/$(1)/cascata/core.so: $$(BINDING_$(1)) $(BUILD)/libcascata.a
+	$$(LINK_SHARED) -Wl,--version-script=make/module.map $(CORE_LIBS)
+$(BUILD)/$(1)/cascata/mpi.so: $(BUILD)/objects/$(1)/lua/binding/mpi.o $(BUILD)/libcascata-$(1).a \
+    $(BUILD)/libcascata_mpi.a $(BUILD)/libcascata.a
+	$$(LINK_SHARED) -Wl,--version-script=make/module.map $$(MPI_LIBS) $(CORE_LIBS)
+
+# core.so opens every module of the package; under this name `require "cascata"` finds it.
+$(BUILD)/$(1)/cascata.so: $(BUILD)/$(1)/cascata/core.so
+	@ln -sf cascata/core.so $$@
+endef
+$(foreach lua,lua5.4 luajit,$(eval $(call LUA_RULES,$(lua))))
+
+LIBRARIES += $(LUAS:%=cascata-%)
+all: $(LUAS) $(LUAS:%=$(BUILD)/libcascata-%.a) $(LUAS:%=$(BUILD)/libcascata-%.so)
+
+LAUNCHER_LUA := $(firstword $(filter lua5.4,$(LUAS)) $(LUAS) lua5.4)
+LAUNCHER := $(if $(LAUNCHER_SOURCES),$(BUILD)/cascata)
+all: $(LAUNCHER)
+
+$(BUILD)/cascata: $(LAUNCHER_SOURCES:%.c=$(BUILD)/objects/$(LAUNCHER_LUA)/%.o) \
+    $(BUILD)/libcascata-$(LAUNCHER_LUA).a $(BUILD)/libcascata.a
+	$(LINK) $(LUA_LIBS_$(LAUNCHER_LUA)) $(CORE_LIBS)

@@ -1,0 +1,51 @@
+#!/bin/bash
+# Runs the C tests and busted specs that are named, and adds up their results. `make test` calls it.
+# Specs find the build folder in CASCATA_BUILD and the interpreter's name in CASCATA_LUA.
+set -u
+passed=0 failed=0 skipped=0
+log=$(mktemp)
+trap 'rm -f "$log"' EXIT
+CASCATA_BUILD=$(cd "$BUILD" && pwd)
+export CASCATA_BUILD OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
+# Open MPI otherwise refuses root, and more ranks than cores. The ranks talk through memory only.
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1
+export OMPI_MCA_oob_tcp_if_include=lo
+
+run_program() {
+  local start=()
+  [[ ${1##*/} == *mpi* ]] && start=(mpirun -n 3)
+  echo "== $1"
+  if "${start[@]}" "$1"; then ((++passed)); else
+    echo "FAILED: $1"
+    ((++failed))
+  fi
+}
+
+run_specs() {
+  local lua=$1 flags status good=0 bad=0 errors=0 pending=0
+  shift
+  read -ra flags <<<"$BUSTED_FLAGS"
+  echo "== busted on $lua"
+  CASCATA_LUA=$lua LUA_CPATH="$CASCATA_BUILD/$lua/?.so;;" LUA_PATH="$PWD/?.lua;;" \
+    "$lua" spec/support/busted.lua \
+    --output=plainTerminal "${flags[@]}" "$@" 2>&1 | tee "$log"
+  status=${PIPESTATUS[0]}
+  read -r good _ _ bad _ _ errors _ _ pending _ < <(grep -aE '^[0-9]+ success' "$log" | tail -n 1)
+  ((passed += good, failed += bad + errors, skipped += pending))
+  if ((status != 0 && bad + errors == 0)); then
+    echo "FAILED: $lua ended with status $status"
+    ((++failed))
+  fi
+}
+
+specs=()
+for name in "$@"; do
+  if [[ $name == "$BUILD"/* ]]; then run_program "$name"; else specs+=("$name"); fi
+done
+if ((${#specs[@]})); then
+  for lua in $LUAS; do run_specs "$lua" "${specs[@]}"; done
+fi
+
+echo "$passed passed, $failed failed$( ((skipped)) && echo ", $skipped skipped")"
+((failed == 0 && passed > 0))
