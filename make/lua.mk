@@ -28,7 +28,7 @@ MODULES_$(1) := $(BUILD)/$(1)/cascata.so $(BUILD)/$(1)/cascata/core.so \
 $(1): $$(MODULES_$(1))
 
 $(BUILD)/objects/$(1)/%.o: %.c
-	$$(COMPILE) $$(BINDING_FLAGS_$(1)) $$(if $$(findstring mpi,$$(<F)),$$(MPI_CFLAGS))
+	$$(COMPILE) $$(BINDING_FLAGS_$(1)) $$(if $$(filter mpi.c,$$(<F)),$$(MPI_CFLAGS))
 $(BUILD)/objects/$(1)/embedded.o: $(BUILD)/embedded.c
 	$$(COMPILE) $$(BINDING_FLAGS_$(1))
 

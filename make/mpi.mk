@@ -18,7 +18,6 @@ $(MPI_OBJECTS): $(BUILD)/%.o: %.c
 $(BUILD)/libcascata_mpi.a: $(MPI_OBJECTS)
 	$(ARCHIVE)
 
-# It takes its own hidden copies of the few helpers that it shares with the core.
-$(BUILD)/libcascata_mpi.so.$(VERSION): $(MPI_OBJECTS) $(BUILD)/libcascata.a
-	$(LINK_LIBRARY) -Wl,--exclude-libs,ALL $(MPI_LIBS) $(CORE_LIBS)
+$(BUILD)/libcascata_mpi.so.$(VERSION): $(MPI_OBJECTS)
+	$(LINK_LIBRARY) $(MPI_LIBS)
 endif

@@ -20,6 +20,6 @@ done
 echo 'const cas_lua_embedded cas_lua_modules[] = {'
 for file in "$@"; do
   describe "$file"
-  echo "{\"$module\", \"@$path\", (const char *)$symbol, luaopen_$symbol},"
+  echo "{\"$module\", \"=$module\", (const char *)$symbol, luaopen_$symbol},"
 done
 echo '{0}};'

@@ -13,10 +13,8 @@ export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_btl=self,vader OMPI_MCA_pml=
 export OMPI_MCA_oob_tcp_if_include=lo
 
 run_program() {
-  local start=()
-  [[ ${1##*/} == *mpi* ]] && start=(mpirun -n 3)
   echo "== $1"
-  if "${start[@]}" "$1"; then ((++passed)); else
+  if "$1"; then ((++passed)); else
     echo "FAILED: $1"
     ((++failed))
   fi

@@ -1,36 +1,20 @@
 /* Loading the package's modules from memory. */
 #include "embedded.h"
 
-#include <lauxlib.h>
 #include <string.h>
 
-CAS_API int luaopen_cascata_core(lua_State *L);
-CAS_API int luaopen_cascata_source(lua_State *L);
+#include "binding.h"
 
-static const cas_lua_embedded c_modules[] = {
-    {.name = "cascata.core", .open = luaopen_cascata_core},
-    {.name = "cascata.source", .open = luaopen_cascata_source},
-    {0},
-};
+void cas_lua_keep_source(lua_State *L, const char *chunk_name, const char *text, size_t size);
+#pragma weak cas_lua_keep_source
+
+static const cas_lua_embedded c_modules[] = {{.name = "cascata.core", .open = luaopen_cascata_core},
+                                             {0}};
 
 static const cas_lua_embedded *find(const cas_lua_embedded *module, const char *name) {
   for (; module->name; module++)
     if (strcmp(module->name, name) == 0) return module;
   return NULL;
-}
-
-/* source(chunk_name) gives the text of an embedded file, for the function compiler, or nil. */
-static int source(lua_State *L) {
-  const char *chunk_name = luaL_checkstring(L, 1);
-  const cas_lua_embedded *module = cas_lua_modules;
-  while (module->name && strcmp(module->chunk_name, chunk_name) != 0) module++;
-  lua_pushstring(L, module->text);
-  return 1;
-}
-
-int luaopen_cascata_source(lua_State *L) {
-  lua_pushcfunction(L, source);
-  return 1;
 }
 
 /* Pushes one of the registry's tables of modules, which a bare state may lack. */
@@ -84,8 +68,10 @@ static const char *read_next(lua_State *L, void *context, size_t *size) {
  * numbers and its globals are the state's own. */
 int cas_lua_run_embedded(lua_State *L, const char *name) {
   const cas_lua_embedded *module = find(cas_lua_modules, name);
-  const char *pieces[] = {"local require = select(2, ...); ", module->text, NULL};
+  const char *pieces[] = {"local _, require = ...; ", module->text, NULL};
   const char **next = pieces;
+  if (cas_lua_keep_source)
+    cas_lua_keep_source(L, module->chunk_name, module->text, strlen(module->text));
 #if LUA_VERSION_NUM == 501
   if (lua_load(L, read_next, &next, module->chunk_name)) return lua_error(L);
 #else

@@ -8,7 +8,7 @@
 
 typedef struct cas_lua_embedded {
   const char *name;       /* cascata.models */
-  const char *chunk_name; /* @cascata/models.lua */
+  const char *chunk_name; /* =cascata.models */
   const char *text;
   lua_CFunction open;
 } cas_lua_embedded;
