@@ -160,3 +160,17 @@ cas_status cas_sink_fill(const cas_destination *destination, cas_contents conten
   if (sink.descriptor >= 0) status = conclude(&sink, status, error);
   return cas_comm_agree(comm, status, error);
 }
+
+typedef struct block {
+  const void *data;
+  size_t bytes;
+} block;
+
+static cas_status write_block(cas_sink *sink, void *context, cas_error *error) {
+  const block *block = context;
+  return cas_sink_write(sink, 0, block->data, block->bytes, error);
+}
+
+cas_status cas_sink_replace(const char *path, const void *data, size_t bytes, cas_error *error) {
+  return cas_sink_fill(&(cas_destination){.path = path}, write_block, &(block){data, bytes}, error);
+}

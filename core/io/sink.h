@@ -26,6 +26,9 @@ cas_status cas_sink_fill(const cas_destination *destination, cas_contents conten
 cas_status cas_sink_write(cas_sink *sink, uint64_t offset, const void *data, size_t bytes,
                           cas_error *error);
 
+/* The whole of a file, from this process alone. */
+cas_status cas_sink_replace(const char *path, const void *data, size_t bytes, cas_error *error);
+
 /* Fails with "cannot VERB 'PATH': " and the system's words for errno. */
 cas_status cas_fail_on_file(const char *verb, const char *path, cas_error *error);
 
