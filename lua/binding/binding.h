@@ -39,7 +39,9 @@ typedef struct cas_lua_call {
 /* `index` is that of the simulation's handle, which is busy until the end, or 0 for none. */
 cas_simulation *cas_lua_begin(lua_State *L, cas_lua_call *call, int index);
 /* Raises a callback's error as it was (any Lua value), or else the core's unless `status` is
- * CAS_OK. */
+ * CAS_OK. A callback's code from CAS_LUA_SIGNAL up is raised as that number, for the package to
+ * catch. */
+enum { CAS_LUA_SIGNAL = 256 };
 void cas_lua_end(cas_lua_call *call, cas_status status);
 
 /* A callback keeps the gate in its context, and enters Lua by it. `body` runs in protected mode on
@@ -66,10 +68,14 @@ void cas_lua_ints(lua_State *L, int index, int numbers[3]);
 /* { first =, cells =, stride = } into `box`, which is returned; NULL for nil. */
 const cas_box *cas_lua_box(lua_State *L, int index, cas_box *box);
 cas_simulation *cas_lua_simulation(lua_State *L, int index); /* open, and not busy */
-const cas_value *cas_lua_value(lua_State *L, int index);     /* value.c */
+cas_value *cas_lua_value(lua_State *L, int index);           /* value.c */
+cas_array *cas_lua_array(lua_State *L, int index);           /* array.c */
 const cas_shape *cas_lua_shape(lua_State *L, int index);     /* shape.c */
 
-/* A userdata of this type, from the module `cascata.mpi` or a host, starts with a `cas_comm *`. */
+/* Keeps the text of a chunk, so that its functions compile whatever becomes of the file. */
+void cas_lua_keep_source(lua_State *L, const char *chunk_name, const char *text, size_t bytes);
+
+/* The registry's key for the group that new simulations spread over: a light `cas_comm *`. */
 #define CAS_LUA_COMM "cascata.comm"
 
 /* Each adds its functions to the module's table, on top of the stack. */

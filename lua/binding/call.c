@@ -49,6 +49,10 @@ cas_simulation *cas_lua_begin(lua_State *L, cas_lua_call *call, int index) {
 void cas_lua_end(cas_lua_call *call, cas_status status) {
   call->gate->call = call->outer;
   if (call->handle) call->handle->busy = false;
+  if (status == CAS_CALLBACK && call->error.code >= CAS_LUA_SIGNAL) {
+    lua_pushinteger(call->L, call->error.code);
+    lua_error(call->L);
+  }
   if (call->raised) lua_error(call->L);
   if (status != CAS_OK) cas_lua_fail(call->L, "%s", call->error.message);
 }

@@ -1,4 +1,4 @@
-/* A simulation's userdata. Its user value is a table of what the core borrows from Lua. */
+/* A simulation's userdata. */
 #ifndef CAS_LUA_HANDLE_H
 #define CAS_LUA_HANDLE_H
 
@@ -8,9 +8,7 @@
 
 struct cas_lua_handle {
   cas_simulation *simulation; /* NULL once closed */
-  cas_lua_gate *gate;
-  size_t accounted; /* bytes that the collector has been told of */
-  bool busy;        /* inside a call of the core */
+  bool busy;                  /* inside a call of the core */
 };
 
 /* Raises an error unless the handle at `index` is open. It may be busy. */

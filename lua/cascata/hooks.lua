@@ -20,7 +20,6 @@
 ---@field diverged? fun(sim: cascata.Simulation) before the error is raised
 ---@field wrote? fun(path: string, kind: "vtk"|"csv"|"png"|"checkpoint") after each output
 ---@field params? table<string, any> overrides for `cas.params`, in place of those in `arg`
----@field comm? userdata the group of processes that new simulations spread over
 local hooks = {}
 
 return hooks
