@@ -43,6 +43,11 @@ CAS_API cas_status cas_write_file(cas_simulation *simulation, const char *path, 
 CAS_API cas_status cas_append_file(cas_simulation *simulation, const char *path, const void *data,
                                    size_t bytes, cas_error *error);
 
+/* A whole file of at most `most` bytes, in memory from malloc; NULL if there is no such file. With
+ * a simulation, rank 0 reads it for all ranks; with NULL, the caller does. */
+CAS_API cas_status cas_read_file(cas_simulation *simulation, const char *path, size_t most,
+                                 void **data, size_t *bytes, cas_error *error);
+
 /* The fewest of 15 to 17 digits that read back as `number`, with a decimal point in any locale;
  * "nan", "inf" or "-inf" otherwise. */
 typedef struct cas_digits {

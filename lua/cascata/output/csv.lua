@@ -1,0 +1,172 @@
+--- `cas.csv`: an action that adds rows to a table of probes, profiles, forces or integrals.
+local action = require "cascata.output.action"
+local check = require "cascata.check"
+local columns = require "cascata.output.columns"
+local core = require "cascata.core"
+
+---@class cascata.Csv: cascata.Action
+---@field path string
+---@field columns cascata.Column[]|fun(sim: cascata.Simulation): table
+---@field at? number[]|number[][]
+---@field line? { from: number[], to: number[], points?: integer }
+---@field header? string of the file that this action has been writing
+local Csv = action.class("csv")
+
+--- A cell as RFC 4180 writes it. An apostrophe keeps a spreadsheet from taking text for a formula.
+---@param value any
+---@param name string of its column
+---@return string
+local function cell(value, name)
+  if type(value) == "number" then return core.format_number(value) end
+  if type(value) == "boolean" then return tostring(value) end
+  check.that(type(value) == "string", value, 'the CSV column "' .. name .. '"', "a number or text")
+  if value:find("^[\t\r]") or value:find("^[ \t\r\n]*[=+@-]") then value = "'" .. value end
+  return value:find('[,;"\t\r\n]') and '"' .. value:gsub('"', '""') .. '"' or value
+end
+
+--- The step and the time come first; a column of the user's with either name takes its place.
+---@param sim cascata.Simulation
+---@param sheet cascata.Sheet
+---@return string header
+---@return string rows
+local function format(sim, sheet)
+  local names, values = { "step", "time" }, { step = sim:steps(), time = sim:time() }
+  local seen = {}
+  for n, name in ipairs(sheet.names) do
+    if seen[name] then check.fail('two CSV columns are named "%s"', name) end
+    if values[name] == nil then names[#names + 1] = name end
+    seen[name], values[name] = true, sheet.values[n]
+  end
+  if values.step ~= sim:steps() then
+    check.fail('the CSV column "step" is kept for the step\'s number; give yours another name')
+  end
+
+  local lines = {}
+  for row = 0, sheet.rows do
+    local cells = {}
+    for n, name in ipairs(names) do
+      local value = row == 0 and name or values[name]
+      if type(value) == "table" then value = value[row] end
+      cells[n] = cell(value, name)
+    end
+    lines[row] = table.concat(cells, ",") .. "\n"
+  end
+  return lines[0], table.concat(lines)
+end
+
+--- The header and the whole rows before `step`. A line feed inside quotes ends no row.
+---@param text string
+---@param header string
+---@param step integer
+---@return string
+local function rows_before(text, header, step)
+  local kept, quoted = #header, false
+  for after, mark in text:gmatch('()(["\n])') do
+    if mark == '"' then
+      quoted = not quoted
+    elseif not quoted and after > kept then
+      if (tonumber(text:match("^[0-9]*", kept + 1)) or step) >= step then break end
+      kept = after
+    end
+  end
+  return text:sub(1, kept)
+end
+
+--- Evenly spaced points from end to end, by default about a cell apart.
+---@param sim cascata.Simulation
+---@param line table
+---@return number[][]
+local function points_along(sim, line)
+  check.keys(line, "cas.csv.line", { "from", "to", "points" })
+  local from = check.list(line.from, "cas.csv.line.from", sim._dimensions)
+  local to = check.list(line.to, "cas.csv.line.to", sim._dimensions)
+  local square = 0
+  for axis in ipairs(from) do square = square + (to[axis] - from[axis]) ^ 2 end
+  local spaced = math.max(math.floor(math.sqrt(square) / sim._units.dx + 1.5), 2)
+  local count = check.integer(line.points or spaced, "cas.csv.line.points", 2, 1000000)
+
+  local points = {}
+  for n = 1, count do
+    points[n] = {}
+    for axis, start in ipairs(from) do
+      points[n][axis] = n == count and to[axis] or start + (to[axis] - start) * (n - 1) / (count - 1)
+    end
+  end
+  return points
+end
+
+--- Where the columns are sampled, if they are quantities.
+---@param sim cascata.Simulation
+---@return number[][]?
+function Csv:points(sim)
+  if self.line then return points_along(sim, self.line) end
+  if not self.at then return nil end
+  ---@type fun(point: any, what: string): number[]
+  local function point(given, what) return check.list(given, what, sim._dimensions) end
+  if type(self.at[1]) ~= "table" then return { point(self.at, "cas.csv.at") } end
+  return check.list(self.at, "cas.csv.at", nil, point)
+end
+
+---@param sim cascata.Simulation
+function Csv:attach(sim)
+  self:points(sim)
+end
+
+---@param sim cascata.Simulation
+---@return cascata.Sheet
+function Csv:sheet(sim)
+  local list = type(self.columns) == "function" and columns.declare(self.columns(sim)) or self.columns
+  local points = self:points(sim)
+  return points and columns.sample(sim, list, points) or columns.evaluate(sim, list)
+end
+
+---@param written string
+---@param header string
+function Csv:require_columns(written, header)
+  if written:sub(1, #header) == header then return end
+  check.fail("cannot add to '%s': its columns are %.200s, but now they are %.200s; remove it or "
+    .. "choose another path", self.path, written:match("[^\n]*"), header:sub(1, -2))
+end
+
+--- An action that serves one simulation after another, as in a sweep, keeps adding to its file.
+---@param sim cascata.Simulation
+---@return string path
+function Csv:write(sim)
+  local header, rows = format(sim, self:sheet(sim))
+  local journal, how = action.journal(sim, self.path)
+  if how == "rewind" then
+    local text = core.read_file(sim._handle, self.path) or ""
+    if text == "" then text = header end
+    self:require_columns(text, header)
+    core.write_file(sim._handle, self.path, rows_before(text, header, sim:steps()) .. rows)
+  elseif how == "end" or self.header then
+    self:require_columns(journal.header or self.header, header)
+    core.append_file(sim._handle, self.path, rows)
+  else
+    core.write_file(sim._handle, self.path, header .. rows)
+  end
+  self.header, journal.header = header, header
+  action.record(sim, journal)
+  return self.path
+end
+
+---@param options { path: string, columns: table|function, at?: table, line?: table }
+---@return cascata.Csv
+return function(options)
+  check.keys(options, "cas.csv", { "path", "columns", "at", "line" })
+  if options.at and options.line then check.fail("cas.csv takes at or line, not both") end
+  local list = type(options.columns) == "function" and options.columns
+    or columns.declare(options.columns)
+  for _, column in ipairs(type(list) == "table" and not (options.at or options.line) and list or {}) do
+    if column.source == column.names[1] then
+      check.fail('the CSV column "%s" needs a place: add at = { x, y } or line = { from =, to = }, '
+        .. "or give a function of the simulation", column.source)
+    end
+  end
+  return setmetatable({
+    path = check.string(options.path, "cas.csv.path"),
+    columns = list,
+    at = options.at and check.table(options.at, "cas.csv.at"),
+    line = options.line,
+  }, Csv)
+end
