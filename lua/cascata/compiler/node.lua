@@ -1,0 +1,202 @@
+--- Formulas as graphs, and their way into the core. A number is a node too, and nodes take
+--- `+ - * / % ^` and unary minus. They never change, so formulas can share them.
+local core = require "cascata.core"
+
+local unpack = table.unpack or unpack
+
+---@class cascata.Term
+---@field op string a `cas_op` in lower case, or "input", "entry", "call", "result" or "finite"
+---@field [integer] cascata.Node operands
+---@field time? boolean it depends on time
+---@field space? boolean on position
+---@field state? boolean on the fluid, a scalar or a kept field
+---@field memory? boolean on an array
+---@field boolean? boolean it is 0 or 1
+---@alias cascata.Node number|cascata.Term
+
+local node = {}
+local Term = {}
+
+---@param term cascata.Term
+---@return cascata.Term term with what its operands depend on
+local function made(term)
+  for _, operand in ipairs(term) do
+    if type(operand) == "table" then
+      term.time, term.space = term.time or operand.time, term.space or operand.space
+      term.state, term.memory = term.state or operand.state, term.memory or operand.memory
+    end
+  end
+  return setmetatable(term, Term)
+end
+
+local function bit(condition) return condition and 1 or 0 end
+
+--- What each operation means. Operands are floats.
+---@type table<string, fun(a: number, b?: number, c?: number): number>
+node.meanings = {
+  neg = function(a) return -a end,
+  log2 = function(a) return math.log(a, 2) end,
+  log10 = function(a) return math.log(a, 10) end,
+  sinh = rawget(math, "sinh"),
+  cosh = rawget(math, "cosh"),
+  tanh = rawget(math, "tanh"),
+  add = function(a, b) return a + b end,
+  sub = function(a, b) return a - b end,
+  mul = function(a, b) return a * b end,
+  div = function(a, b) return a / b end,
+  mod = function(a, b) return a % b end,
+  pow = function(a, b) return a ^ b end,
+  atan2 = rawget(math, "atan2") or math.atan,
+  min = function(a, b) return b < a and b or a end,
+  max = function(a, b) return a < b and b or a end,
+  lt = function(a, b) return bit(a < b) end,
+  le = function(a, b) return bit(a <= b) end,
+  eq = function(a, b) return bit(a == b) end,
+  ne = function(a, b) return bit(a ~= b) end,
+  noise = core.noise,
+  select = function(a, b, c) return a ~= 0 and b or c end,
+}
+for name in ("abs floor ceil sqrt exp log sin cos tan asin acos atan fmod"):gmatch("%S+") do
+  node.meanings[name] = math[name]
+end
+
+local COMPARISONS = { lt = true, le = true, eq = true, ne = true }
+local RIGHT_IDENTITY = { add = 0, sub = 0, mul = 1, div = 1, pow = 1 }
+
+--- An operation of the core by its name in lower case, such as "add" or "sqrt".
+---@param op string
+---@param a cascata.Node
+---@param b? cascata.Node
+---@return cascata.Node
+function node.op(op, a, b)
+  if type(a) == "number" and type(b) ~= "table" then
+    return node.meanings[op](a * 1.0, b and b * 1.0) * 1.0
+  end
+  if b ~= nil and b == RIGHT_IDENTITY[op] then return a end
+  if op == "mul" and a == 1 then return b end
+  return made { a, b, op = op, boolean = COMPARISONS[op] }
+end
+
+local function is_boolean(a)
+  return a == 0 or a == 1 or type(a) == "table" and a.boolean
+end
+
+--- `yes` where `condition` is not 0, and `no` elsewhere.
+---@param condition cascata.Node
+---@param yes cascata.Node
+---@param no cascata.Node
+---@return cascata.Node
+function node.select(condition, yes, no)
+  if type(condition) == "number" then return condition ~= 0 and yes or no end
+  if yes == no then return yes end
+  if yes == 1 and no == 0 and condition.boolean then return condition end
+  return made { condition, yes, no, op = "select", boolean = is_boolean(yes) and is_boolean(no) }
+end
+
+for _, op in ipairs { "add", "sub", "mul", "div", "mod", "pow" } do
+  Term["__" .. op] = function(a, b) return node.op(op, a, b) end
+end
+Term.__unm = function(a) return node.op("neg", a) end
+
+--- A `cas_input`, in lattice units.
+---@param input integer
+---@return cascata.Term
+function node.input(input)
+  local kind = input == 3 and "time" or input < 7 and "space" or "state"
+  return made { op = "input", input = input, [kind] = true }
+end
+
+--- A kept field.
+---@param index integer the core's
+---@return cascata.Term
+function node.field(index) return node.input(0x10000 + index) end
+
+--- An array's entry, or NaN outside it. The component and the cell count from 0.
+---@param array cascata.Array
+---@param component integer
+---@param cell cascata.Node[] three
+---@return cascata.Term
+function node.entry(array, component, cell)
+  local i, j, k = unpack(cell)
+  return made { i, j, k, op = "entry", array = array, component = component, memory = true }
+end
+
+--- The results of a function that the core calls as seldom as its arguments allow.
+---@param callee cascata.Caller|userdata
+---@param arguments cascata.Node[]
+---@param count integer
+---@return cascata.Term[]
+function node.call(callee, arguments, count)
+  local call, results = made { op = "call", callee = callee, count = count, unpack(arguments) }, {}
+  for n = 1, count do results[n] = made { call, op = "result", index = n } end
+  return results
+end
+
+--- Whether the core can compute a node between steps, where a failure loses nothing.
+---@param a cascata.Term
+---@return boolean
+function node.is_early(a)
+  return not (a.state or a.space and (a.time or a.memory))
+end
+
+--- `a`, but the core stops with `code` where it is not finite.
+---@param a cascata.Node
+---@param code integer
+---@return cascata.Term
+function node.finite(a, code) return made { a, op = "finite", code = code } end
+
+--- Computes a value for each of `roots`, operands first and each term once. It does not recurse,
+--- because an unrolled loop makes a long chain.
+---@generic T
+---@param roots cascata.Node[]
+---@param of_number fun(number: number): T
+---@param of_term fun(term: cascata.Term, ...: T): T
+---@return T[]
+function node.fold(roots, of_number, of_term)
+  local values, stack = {}, {}
+  local function push(list)
+    local height = #stack
+    for n = #list, 1, -1 do
+      if type(list[n]) == "table" and values[list[n]] == nil then stack[#stack + 1] = list[n] end
+    end
+    return #stack > height
+  end
+  local function gather(list)
+    local gathered = {}
+    for n, a in ipairs(list) do
+      if type(a) == "number" then gathered[n] = of_number(a) else gathered[n] = values[a] end
+    end
+    return gathered
+  end
+  push(roots)
+  while #stack > 0 do
+    local term = stack[#stack]
+    if values[term] ~= nil or not push(term) then
+      if values[term] == nil then values[term] = of_term(term, unpack(gather(term))) end
+      stack[#stack] = nil
+    end
+  end
+  return gather(roots)
+end
+
+--- The core value with these components. It keeps alive the arrays and functions that it uses, so
+--- keep it for as long as the core holds a copy.
+---@param components cascata.Node[]
+---@return userdata
+function node.emit(components)
+  local value = core.value()
+  local function of_term(term, ...)
+    local op = term.op
+    if op == "input" then return value:input(term.input) end
+    if op == "entry" then return value:entry(term.array, term.component, ...) end
+    if op == "call" then return { value:call(term.callee, term.count, ...) } end
+    if op == "result" then return (...)[term.index] end
+    if op == "finite" then return value:finite(..., term.code, not node.is_early(term)) end
+    return value:op(op, ...)
+  end
+  local results = node.fold(components, function(a) return value:constant(a) end, of_term)
+  for _, result in ipairs(results) do value:result(result) end
+  return value
+end
+
+return node

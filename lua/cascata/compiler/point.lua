@@ -1,0 +1,140 @@
+--- The point `p` of one simulation: its keys, and each as a node in the user's units.
+local check = require "cascata.check"
+local node = require "cascata.compiler.node"
+
+--- In the order of `cas_input`.
+local INPUTS = {
+  "x", "y", "z", "t", "i", "j", "k", "rho", "pressure", "ux", "uy", "uz",
+  "sxx", "sxy", "sxz", "syy", "syz", "szz", "strain2",
+}
+local VORTICITY, BODY, SCALAR = #INPUTS, #INPUTS + 3, 0x100
+local IN_A_PLANE = { z = 0.0, k = 1, uz = 0.0, sxz = 0.0, syz = 0.0, szz = 0.0 }
+
+local point = {}
+
+--- The keys under which `p` holds dx and dt. They are not strings, so they take no names.
+point.DX, point.DT = {}, {}
+--- The keys whose values are integers.
+point.WHOLE = { i = true, j = true, k = true }
+
+---@class cascata.Point
+---@field sim cascata.Simulation
+---@field keys string[] the same on every rank
+---@field index table<string, integer> of each key in `keys`
+---@field nodes table<any, cascata.Node> by key; numbers for what never varies
+---@field inputs table<integer, cascata.Node> by `cas_input`, with cells counted from 0
+---@field derived table<string, cascata.Node[]> the quantities that are not keys
+local Point = {}
+Point.__index = Point
+
+--- The user's unit of each input, and the user's value where the core's is 0.
+---@param units cascata.Units
+---@return table<string, number> scales
+---@return table<string, number> shifts
+local function conversions(units)
+  local dx, speed, rate, origin = units.dx, units.dx / units.dt, 1 / units.dt, units.origin
+  local scales = {
+    x = dx, y = dx, z = dx, t = units.dt, i = 1, j = 1, k = 1, ux = speed, uy = speed, uz = speed,
+    rho = units.density, pressure = units.density * speed * speed, strain2 = rate * rate,
+  }
+  for _, key in ipairs(INPUTS) do scales[key] = scales[key] or rate end
+  return scales, { x = origin[1], y = origin[2], z = origin[3], i = 1, j = 1, k = 1 }
+end
+
+---@param self cascata.Point
+---@return table<string, cascata.Node[]>
+local function derive(self)
+  local p, flat, rate = self.nodes, self.sim._dimensions == 2, 1 / self.sim._units.dt
+  local vorticity = {}
+  for axis = flat and 2 or 0, 2 do vorticity[#vorticity + 1] = node.input(VORTICITY + axis) * rate end
+  return {
+    velocity = { p.ux, p.uy, not flat and p.uz or nil },
+    speed = { node.op("sqrt", p.ux * p.ux + p.uy * p.uy + p.uz * p.uz) },
+    vorticity = vorticity,
+    body = { node.input(BODY) },
+    mask = { 1 }, -- the core reads 0 inside a body
+  }
+end
+
+---@param sim cascata.Simulation
+---@return cascata.Point
+function point.new(sim)
+  local self = setmetatable({ sim = sim, keys = {}, index = {}, inputs = {} }, Point)
+  self.nodes = { [point.DX] = sim._units.dx, [point.DT] = sim._units.dt }
+  local function add(key, input, scale, shift)
+    local fixed, raw = sim._dimensions == 2 and IN_A_PLANE[key], node.input(input)
+    self.keys[#self.keys + 1] = key
+    self.index[key] = #self.keys
+    self.nodes[key] = fixed or raw * scale + shift
+    self.inputs[input] = point.WHOLE[key] and raw or self.nodes[key]
+  end
+  local scales, shifts = conversions(sim._units)
+  for n, key in ipairs(INPUTS) do add(key, n - 1, scales[key], shifts[key] or 0) end
+  for _, scalar in ipairs(sim._scalars) do
+    add(scalar.name, SCALAR + scalar.index, 1, scalar.reference or 0)
+  end
+  self.derived = derive(self)
+  return self
+end
+
+--- The message for reading a key that `p` lacks.
+---@param key any
+---@return string
+function Point:unknown(key)
+  if self.derived[key] then
+    return check.format('p has no key "%s", which is a quantity to read; p has %s', key,
+      table.concat(self.keys, ", "))
+  end
+  return check.format("p has no key %s; %s", check.show(key), check.suggest(key, self.keys))
+end
+
+local STRIDES = { 0.6180339887, 0.4142135624, 0.7320508076, 0.2360679775 }
+
+--- The nth of a fixed sequence of plausible points, the same on every rank: the centre of a cell,
+--- and a slow flow.
+---@param n integer
+---@param step number
+---@return table<integer, number> inputs by `cas_input`, in lattice units
+function Point:sample(n, step)
+  local function spread(seed) return n * (STRIDES[seed % 4 + 1] + seed / 7) % 1 end
+  local inputs = {}
+  for input in pairs(self.inputs) do
+    inputs[input] = input < SCALAR and 0.1 * (spread(input) - 0.5) or spread(input)
+  end
+  for axis = 0, 2 do
+    inputs[4 + axis] = math.floor(spread(axis) * self.sim._cells[axis + 1])
+    inputs[axis] = inputs[4 + axis] + 0.5
+  end
+  inputs[3], inputs[7], inputs[#INPUTS - 1] = step, 1 + inputs[7], inputs[#INPUTS - 1] ^ 2
+  return inputs
+end
+
+--- Every key's value at a sample.
+---@param inputs table<integer, number>
+---@return table<any, number>
+function Point:values(inputs)
+  local function of_term(term, a, b)
+    return term.op == "input" and inputs[term.input] * 1.0 or node.meanings[term.op](a, b)
+  end
+  local nodes, values = {}, { [point.DX] = self.sim._units.dx, [point.DT] = self.sim._units.dt }
+  for n, key in ipairs(self.keys) do nodes[n] = self.nodes[key] end
+  for n, number in ipairs(node.fold(nodes, tonumber, of_term)) do
+    values[self.keys[n]] = point.WHOLE[self.keys[n]] and math.floor(number) or number
+  end
+  return values
+end
+
+--- A `p` that cannot be changed, over the values in `known`.
+---@param known table
+---@param missing fun(key: any): any for other keys
+---@return table
+function point.proxy(known, missing)
+  setmetatable(known, { __index = function(_, key) return missing(key) end })
+  return setmetatable({}, {
+    __index = known,
+    __newindex = function(_, key) check.fail("p.%s cannot be assigned; use a local", key) end,
+    __metatable = "cascata.point",
+  })
+end
+
+return point
