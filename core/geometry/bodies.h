@@ -1,0 +1,26 @@
+/* The inside of cas_geometry. */
+#ifndef CAS_GEOMETRY_BODIES_H
+#define CAS_GEOMETRY_BODIES_H
+
+#include "geometry/geometry.h"
+#include "geometry/probe.h"
+
+struct cas_geometry {
+  const cas_options *options;
+  cas_box box;
+  cas_domain domain;
+  cas_region bodies; /* a union with one part for each body */
+  cas_probe probe;
+};
+
+/* The centre of a cell, or of its image inside the grid. */
+cas_vector cas_geometry_centre(const cas_geometry *geometry, const int cell[3]);
+
+/* The first body that holds the middle of two values of t on a segment, or -1. */
+int cas_geometry_body_between(cas_geometry *geometry, const cas_segment *segment, double from,
+                              double to);
+
+/* Readies the probe for a new question. */
+void cas_geometry_begin(cas_geometry *geometry, bool want_normals, cas_error *error);
+
+#endif

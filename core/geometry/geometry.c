@@ -1,0 +1,166 @@
+#include "geometry/bodies.h"
+
+#include "base/error.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A link is followed this far past its end, to find a surface that the end only touches. */
+static const double OVERSHOOT = 1e-3;
+
+static cas_domain domain_of(const cas_options *options) {
+  const cas_lattice *lattice = cas_lattice_find(options->lattice);
+  cas_domain domain = {.dimensions = lattice ? lattice->dimensions : 3, .units = options->units};
+  if (!(domain.units.dx > 0)) domain.units.dx = 1;
+  for (int a = 0; a < 3; a++) {
+    const bool used = a < domain.dimensions;
+    domain.cells[a] = used ? options->cells[a] : 1;
+    domain.periodic[a] = used && options->periodic[a];
+    domain.box.max.at[a] = used ? options->cells[a] : 0;
+    domain.reach.min.at[a] = used ? -1 : -4 * CAS_TIE;
+    domain.reach.max.at[a] = domain.box.max.at[a] - domain.reach.min.at[a];
+  }
+  return domain;
+}
+
+static cas_status lay_body(cas_geometry *geometry, const cas_boundary *body, cas_region *region,
+                           cas_error *error) {
+  cas_error cause = {.message = "it has no shape"};
+  const cas_status status =
+      body->shape ? cas_region_build(region, body->shape, &geometry->domain, &cause) : CAS_INVALID;
+  if (status != CAS_OK)
+    return CAS_FAIL(error, status, "body '%s': %s", body->name ? body->name : "", cause.message);
+  if (!region->outer) return CAS_OK;
+  /* Put it under a union that claims the whole reach, so that a walk finds it from anywhere. */
+  cas_region *inner = malloc(sizeof *inner);
+  if (!inner) return CAS_OUT_OF_MEMORY(error);
+  *inner = *region;
+  *region = (cas_region){.parts = {inner, 1, 1}};
+  CAS_TRY(cas_region_unite(region, error));
+  region->bounds = region->tree.nodes[1] = geometry->domain.reach;
+  return CAS_OK;
+}
+
+static cas_status lay_bodies(cas_geometry *geometry, cas_error *error) {
+  const cas_options *options = geometry->options;
+  cas_region *bodies = &geometry->bodies;
+  for (int n = 0; n < options->body_count; n++) {
+    if (!CAS_PUSH(bodies->parts, (cas_region){0})) return CAS_OUT_OF_MEMORY(error);
+    CAS_TRY(lay_body(geometry, &options->bodies[n], &bodies->parts.items[n], error));
+  }
+  return cas_region_unite(bodies, error);
+}
+
+cas_status cas_geometry_new(const cas_options *options, const cas_box *box, cas_geometry **geometry,
+                            cas_error *error) {
+  *geometry = NULL;
+  if (options->body_count > CAS_MAX_BODIES)
+    return CAS_FAIL(error, CAS_INVALID, "there may be at most %d bodies; unite some of them",
+                    CAS_MAX_BODIES);
+  cas_geometry *made = calloc(1, sizeof *made);
+  if (!made) return CAS_OUT_OF_MEMORY(error);
+  made->options = options;
+  made->box = *box;
+  made->domain = domain_of(options);
+  made->probe.domain = &made->domain;
+  const cas_status status = lay_bodies(made, error);
+  if (status == CAS_OK)
+    *geometry = made;
+  else
+    cas_geometry_free(made);
+  return status;
+}
+
+void cas_geometry_free(cas_geometry *geometry) {
+  if (!geometry) return;
+  cas_region_release(&geometry->bodies);
+  cas_probe_release(&geometry->probe);
+  free(geometry);
+}
+
+void cas_geometry_begin(cas_geometry *geometry, bool want_normals, cas_error *error) {
+  geometry->probe.status = CAS_OK;
+  geometry->probe.error = error;
+  geometry->probe.want_normals = want_normals;
+  geometry->probe.skip_sampled = false;
+}
+
+/* The index of a cell's image in the grid, or -1 beyond a face. */
+static int image_of(const cas_domain *domain, int axis, int index) {
+  const int cells = domain->cells[axis];
+  if (index >= 0 && index < cells) return index;
+  return domain->periodic[axis] ? (index % cells + cells) % cells : -1;
+}
+
+cas_vector cas_geometry_centre(const cas_geometry *geometry, const int cell[3]) {
+  const cas_domain *domain = &geometry->domain;
+  cas_vector centre = {{0}};
+  for (int a = 0; a < domain->dimensions; a++)
+    centre.at[a] = (domain->periodic[a] ? image_of(domain, a, cell[a]) : cell[a]) + 0.5;
+  return centre;
+}
+
+static void mark_row(cas_geometry *geometry, int j, int k, uint16_t *bodies) {
+  const cas_domain *domain = &geometry->domain;
+  const cas_box *box = &geometry->box;
+  memset(bodies, 0, (size_t)box->cells[0] * sizeof *bodies);
+  if (image_of(domain, 1, j) < 0 || image_of(domain, 2, k) < 0) return;
+  for (int n = 0; n < box->cells[0];) {
+    const int i = image_of(domain, 0, box->first[0] + n);
+    cas_row row = {cas_geometry_centre(geometry, (const int[]){i, j, k}), 1};
+    if (i >= 0) {
+      row.count = (int)fmin(CAS_ROW_POINTS, fmin(box->cells[0] - n, domain->cells[0] - i));
+      cas_probe_parts(&geometry->probe, &geometry->bodies, &row, bodies + n);
+    }
+    n += row.count;
+  }
+}
+
+cas_status cas_geometry_mark(cas_geometry *geometry, uint16_t *bodies, cas_error *error) {
+  const cas_box *box = &geometry->box;
+  cas_geometry_begin(geometry, false, error);
+  for (int k = 0; k < box->cells[2]; k++)
+    for (int j = 0; j < box->cells[1]; j++, bodies += box->cells[0]) {
+      mark_row(geometry, box->first[1] + j, box->first[2] + k, bodies);
+      CAS_TRY(geometry->probe.status);
+    }
+  return CAS_OK;
+}
+
+int cas_geometry_body_between(cas_geometry *geometry, const cas_segment *segment, double from,
+                              double to) {
+  const cas_row middle = {cas_segment_at(segment, (from + to) / 2), 1};
+  uint16_t body = 0;
+  cas_probe_parts(&geometry->probe, &geometry->bodies, &middle, &body);
+  return body - 1;
+}
+
+/* Crossings divide a link into pieces that are wholly fluid or wholly solid. The first is fluid and
+ * the last solid, so the usual single crossing needs no test. */
+static cas_crossing first_entry(cas_geometry *geometry, const cas_segment *link, int *body) {
+  const cas_crossing *crossings = geometry->probe.crossings.items;
+  const size_t count = geometry->probe.crossings.count;
+  if (count == 0) return (cas_crossing){.t = 1}; /* the link grazes the surface at its end */
+  size_t n = 0;
+  for (; n + 1 < count && crossings[n].t < 1 - CAS_TIE; n++) {
+    const double end = cas_lesser(1, crossings[n + 1].t);
+    const int holder = cas_geometry_body_between(geometry, link, crossings[n].t, end);
+    if (holder < 0) continue;
+    *body = holder;
+    break;
+  }
+  return crossings[n];
+}
+
+cas_status cas_geometry_cut(cas_geometry *geometry, const int cell[3], const int step[3],
+                            bool want_normal, cas_cut *cut, cas_error *error) {
+  const cas_segment link = {
+      cas_geometry_centre(geometry, cell), {{step[0], step[1], step[2]}}, 0, 1 + OVERSHOOT};
+  cas_geometry_begin(geometry, want_normal, error);
+  cas_probe_crossings(&geometry->probe, &geometry->bodies, &link);
+  cas_crossing entry = first_entry(geometry, &link, &cut->body);
+  if (!(cas_length(entry.normal) > 0)) entry.normal = cas_scaled(-1, cas_unit(link.direction));
+  cut->fraction = cas_lesser(1, entry.t);
+  memcpy(cut->normal, entry.normal.at, sizeof cut->normal);
+  return geometry->probe.status;
+}
