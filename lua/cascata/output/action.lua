@@ -5,7 +5,29 @@ local Simulation = require "cascata.state"
 
 local action = {}
 
---- A class of actions, whose `write` method is given the simulation.
+---@param sim any
+---@return cascata.Simulation
+function action.check_simulation(sim)
+  return check.that(getmetatable(sim) == Simulation, sim, "the argument", "a simulation")
+end
+
+---@param path any
+---@param what string
+---@return string
+function action.check_path(path, what)
+  return check.that(not check.string(path, what):find("/$"), path, what,
+    'a path that ends in a name, such as "out/flow"')
+end
+
+--- Raises the error for a misspelt name now. A function may read what the case has yet to define.
+---@param sim cascata.Simulation
+---@param quantity any
+function action.check_quantity(sim, quantity)
+  if type(quantity) == "string" then sim._scope:nodes(quantity) end
+end
+
+--- A class of actions, whose `write` method is given the simulation and returns the path to open.
+--- They do nothing while a resumed case passes over the steps that it has already taken.
 ---@param kind string
 ---@return table
 function action.class(kind)
@@ -15,7 +37,7 @@ function action.class(kind)
   ---@param self table
   ---@param sim cascata.Simulation
   function class.__call(self, sim)
-    check.that(getmetatable(sim) == Simulation, sim, "the argument of an action", "a simulation")
+    if action.check_simulation(sim)._replay then return end
     local written = self:write(sim)
     if written and hooks.wrote then hooks.wrote(written, kind) end
   end
@@ -35,6 +57,8 @@ end
 ---@class cascata.Journal what one simulation has put into a file that grows step by step
 ---@field step? integer the last that it wrote
 ---@field loads integer the simulation's count of them at that time
+---@field header? string of a CSV file
+---@field entries? string of a series
 
 --- The journal of a file, and how the file goes on at this step: it is "new"; or it continues at
 --- its "end"; or it may hold this step and later ones, from before a load, and must "rewind".
@@ -49,6 +73,14 @@ function action.journal(sim, path)
   sim._journals[path] = journal
   if journal.loads ~= sim._loads or journal.step == sim:steps() then return journal, "rewind" end
   return journal, journal.step and "end" or "new"
+end
+
+--- The first step that a rewind drops from a file.
+---@param sim cascata.Simulation
+---@param journal cascata.Journal
+---@return integer
+function action.first_stale(sim, journal)
+  return journal.loads ~= sim._loads and math.min(sim._loaded + 1, sim:steps()) or sim:steps()
 end
 
 --- Notes that this step is safely in the file.

@@ -17,5 +17,6 @@ end
 ---@return cascata.Checkpoint
 return function(options)
   check.keys(options, "cas.checkpoint", { "path" })
-  return setmetatable({ checkpoint = check.string(options.path, "cas.checkpoint.path") }, Checkpoint)
+  local path = action.check_path(options.path, "cas.checkpoint.path")
+  return setmetatable({ checkpoint = path }, Checkpoint)
 end

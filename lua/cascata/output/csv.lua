@@ -109,7 +109,8 @@ end
 
 ---@param sim cascata.Simulation
 function Csv:attach(sim)
-  self:points(sim)
+  if not self:points(sim) or type(self.columns) == "function" then return end
+  for _, column in ipairs(self.columns) do action.check_quantity(sim, column.source) end
 end
 
 ---@param sim cascata.Simulation
@@ -138,7 +139,8 @@ function Csv:write(sim)
     local text = core.read_file(sim._handle, self.path) or ""
     if text == "" then text = header end
     self:require_columns(text, header)
-    core.write_file(sim._handle, self.path, rows_before(text, header, sim:steps()) .. rows)
+    text = rows_before(text, header, action.first_stale(sim, journal))
+    core.write_file(sim._handle, self.path, text .. rows)
   elseif how == "end" or self.header then
     self:require_columns(journal.header or self.header, header)
     core.append_file(sim._handle, self.path, rows)
@@ -164,7 +166,7 @@ return function(options)
     end
   end
   return setmetatable({
-    path = check.string(options.path, "cas.csv.path"),
+    path = action.check_path(options.path, "cas.csv.path"),
     columns = list,
     at = options.at and check.table(options.at, "cas.csv.at"),
     line = options.line,

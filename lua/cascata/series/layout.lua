@@ -24,10 +24,13 @@ function layout.fail(options, line, format, ...)
   check.fail("%s:%d: " .. format, options.path, line, ...)
 end
 
+--- A row that begins with #, other than a spreadsheet's #N/A, #DIV/0! or ####.
 ---@param record cascata.Record
 ---@return boolean
 function layout.is_comment(record)
-  return record[1]:byte() == 35
+  local first = record[1]
+  if first:byte() ~= 35 then return false end
+  return #record == 1 or not (first:find("^#[A-Z][A-Z0/]+[!?]?$") or first:find("^##+$"))
 end
 
 ---@param record cascata.Record
@@ -145,6 +148,9 @@ end
 local function find_column(options, headers, wanted)
   if type(wanted) == "number" then return wanted end
   local found = columns_named(headers, function(name) return name == wanted end)
+  if #found == 0 then
+    found = columns_named(headers, function(name) return name:lower() == wanted:lower() end)
+  end
   if #found == 1 then return found[1] end
   local header = headers[#headers]
   if not header then
