@@ -30,6 +30,6 @@ all:
 clean:
 	rm -rf $(BUILD)
 
-include make/core.mk make/mpi.mk make/lua.mk make/test.mk
+include make/core.mk make/mpi.mk make/lua.mk make/test.mk make/install.mk make/tasks.mk
 
 -include $(shell find $(BUILD)/core $(BUILD)/objects $(BUILD)/spec -name '*.d' 2>/dev/null)

@@ -12,6 +12,8 @@ ISA_avx512 := -DCAS_VECTOR_BYTES=64 -mavx512f -mavx512dq -mfma
 
 # These let the compiler drop terms that are zero on a lattice. No kernel tests for NaN.
 KERNEL_FLAGS := -O2 -ffinite-math-only -fno-signed-zeros -fno-trapping-math -ffp-contract=fast
+# The collision's arithmetic is slow to compile with sanitizers, which some builds can do without.
+KERNEL_FLAGS += $(if $(filter no,$(KERNEL_CHECKS)),-fno-sanitize=all)
 
 # The kernels come first because they take longest.
 SOURCES := $(filter-out core/mpi/%,$(wildcard core/*/*.c))

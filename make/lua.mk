@@ -53,9 +53,9 @@ LIBRARIES += $(LUAS:%=cascata-%)
 all: $(LUAS) $(LUAS:%=$(BUILD)/libcascata-%.a) $(LUAS:%=$(BUILD)/libcascata-%.so)
 
 LAUNCHER_LUA := $(firstword $(filter lua5.4,$(LUAS)) $(LUAS) lua5.4)
-LAUNCHER := $(if $(LAUNCHER_SOURCES),$(BUILD)/cascata)
+LAUNCHER := $(if $(LUAS),$(BUILD)/cascata)
 all: $(LAUNCHER)
 
-$(BUILD)/cascata: $(LAUNCHER_SOURCES:%.c=$(BUILD)/objects/$(LAUNCHER_LUA)/%.o) \
+$(LAUNCHER): $(LAUNCHER_SOURCES:%.c=$(BUILD)/objects/$(LAUNCHER_LUA)/%.o) \
     $(BUILD)/libcascata-$(LAUNCHER_LUA).a $(BUILD)/libcascata.a
 	$(LINK) $(LUA_LIBS_$(LAUNCHER_LUA)) $(CORE_LIBS)

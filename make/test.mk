@@ -14,7 +14,7 @@ $(MPI_HOSTS): %: %.o $(BUILD)/libcascata_mpi.a $(BUILD)/libcascata.a
 $(BUILD)/spec/c/%_test: $(BUILD)/spec/c/%_test.o $(BUILD)/libcascata.a
 	$(LINK) $(CORE_LIBS)
 
-.PHONY: test
-test: $(C_TESTS) $(if $(LUA_SPECS),$(LUAS) $(LAUNCHER) $(MPI_HOSTS))
+.PHONY: run-tests
+run-tests: $(C_TESTS) $(if $(LUA_SPECS),$(LUAS) $(LAUNCHER) $(MPI_HOSTS))
 	@BUILD='$(BUILD)' LUAS='$(LUAS)' BUSTED_FLAGS='$(BUSTED_FLAGS)' \
 	  bash tools/test.sh $(C_TESTS) $(LUA_SPECS)

@@ -5,9 +5,6 @@
 
 #include "binding.h"
 
-void cas_lua_keep_source(lua_State *L, const char *chunk_name, const char *text, size_t size);
-#pragma weak cas_lua_keep_source
-
 static const cas_lua_embedded c_modules[] = {{.name = "cascata.core", .open = luaopen_cascata_core},
                                              {0}};
 
@@ -70,8 +67,7 @@ int cas_lua_run_embedded(lua_State *L, const char *name) {
   const cas_lua_embedded *module = find(cas_lua_modules, name);
   const char *pieces[] = {"local _, require = ...; ", module->text, NULL};
   const char **next = pieces;
-  if (cas_lua_keep_source)
-    cas_lua_keep_source(L, module->chunk_name, module->text, strlen(module->text));
+  cas_lua_keep_source(L, module->chunk_name, module->text, strlen(module->text));
 #if LUA_VERSION_NUM == 501
   if (lua_load(L, read_next, &next, module->chunk_name)) return lua_error(L);
 #else

@@ -1,0 +1,77 @@
+# The targets that set up what they need, and then make it in a second make, which sees the result.
+
+DEPS = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' LDFLAGS='$(LDFLAGS)' PKG_CONFIG='$(PKG_CONFIG)' \
+  sh tools/deps.sh
+CHOSEN_LUAS = $(if $(filter file,$(origin LUAS)),$(1),$(LUAS))
+TEST_LUAS := $(call CHOSEN_LUAS,lua5.4 luajit)
+RUN_LUA := $(firstword $(call CHOSEN_LUAS,lua5.4))
+
+# Plain make installs nothing: before the first object it says what is missing.
+$(OBJECTS) $(foreach lua,$(LUAS),$(BINDING_$(lua))): | $(BUILD)/checked
+$(BUILD)/checked:
+	@$(DEPS) check core $(addsuffix -headers,$(call CHOSEN_LUAS,$(if $(LUAS),,lua5.4)))
+	@mkdir -p $(@D) && touch $@
+
+CASE ?= cases/four_rolls.lua
+.PHONY: run test validate bench fuzz lint
+
+run:
+	@$(DEPS) install core $(RUN_LUA)-headers
+	@$(MAKE) $(BUILD)/cascata
+	$(BUILD)/cascata $(CASE) $(ARGS)
+
+test:
+	@$(DEPS) install core $(TEST_LUAS:%=%-headers) $(TEST_LUAS:%=%-specs)
+	@$(MAKE) run-tests
+
+# Each Python tool has an environment of its own, made from the requirements beside it.
+VENVS ?= $(BUILD)/venv
+$(VENVS)/%/ready: tools/%/requirements.txt
+	@$(DEPS) install python
+	@echo "Installing $< from PyPI into $(@D)"
+	@python3 -m venv $(@D) && $(@D)/bin/pip install -q --disable-pip-version-check -r $<
+	@touch $@
+
+validate:
+	@$(DEPS) install core lua5.4-headers lua5.4
+	@$(MAKE) lua5.4
+	LUA_CPATH='$(BUILD)/lua5.4/?.so;;' lua5.4 tools/validate/main.lua $(ARGS)
+
+BENCH_CACHE ?= $(BUILD)/bench
+bench: $(VENVS)/bench/ready
+	@$(DEPS) install core lua5.4-headers
+	@$(MAKE) bench-programs >&2
+	@CC='$(CC)' $(VENVS)/bench/bin/python tools/bench/main.py --build $(BUILD) \
+	  --cache $(BENCH_CACHE) $(ARGS)
+
+.PHONY: bench-programs
+bench-programs: $(BUILD)/cascata $(LAUNCHER_LUA) $(BUILD)/bench/bandwidth $(BUILD)/bench/exchange
+$(BUILD)/bench/bandwidth: tools/bench/bandwidth.c
+	$(MAKING) $(CC) $(WARNINGS) -O3 -march=native -fopenmp -o $@ $<
+$(BUILD)/bench/exchange: $(BUILD)/objects/$(LAUNCHER_LUA)/tools/bench/exchange.o \
+    $(BUILD)/libcascata-$(LAUNCHER_LUA).a $(BUILD)/libcascata.a
+	$(LINK) $(LUA_LIBS_$(LAUNCHER_LUA)) $(CORE_LIBS)
+
+# Each target runs for FUZZ_SECONDS. Its corpus, and any input that it fails on, stay in its folder.
+FUZZ ?= $(basename $(notdir $(wildcard tools/fuzz/*.c)))
+FUZZ_SECONDS ?= 30
+FUZZ_CC ?= clang
+fuzz:
+	@$(DEPS) install core lua5.4-headers clang
+	@$(MAKE) BUILD=$(BUILD)/fuzz CC='$(FUZZ_CC)' MPI=no KERNEL_CHECKS=no \
+	  CFLAGS='-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all' \
+	  $(FUZZ:%=fuzz-%)
+
+$(BUILD)/fuzzers/%: $(BUILD)/objects/lua5.4/tools/fuzz/%.o $(BUILD)/libcascata-lua5.4.a \
+    $(BUILD)/libcascata.a
+	$(LINK) -fsanitize=fuzzer $(LUA_LIBS_lua5.4) $(CORE_LIBS)
+fuzz-%: $(BUILD)/fuzzers/%
+	@mkdir -p $(BUILD)/corpus/$* && echo "Fuzzing $* for $(FUZZ_SECONDS) s"
+	@OMP_NUM_THREADS=1 $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -artifact_prefix=$<- \
+	  $(addprefix -dict=,$(wildcard tools/fuzz/$*.dict)) $(BUILD)/corpus/$* \
+	  $(wildcard tools/fuzz/$*/) 2> $<.log && tail -n 1 $<.log || { tail -n 60 $<.log; false; }
+
+lint: $(VENVS)/lint/ready
+	@$(DEPS) install core lua5.4-headers mpi lint
+	@PATH="$(abspath $(VENVS))/lint/bin:$$PATH" bash tools/lint/run.sh $(ARGS) -- $(CORE_FLAGS) \
+	  $(BINDING_FLAGS_lua5.4) $(MPI_CFLAGS) $(ISA_baseline) -DCAS_ISA=baseline -DCAS_REAL=double
