@@ -33,9 +33,9 @@ $(VENVS)/%/ready: tools/%/requirements.txt
 	@touch $@
 
 validate:
-	@$(DEPS) install core lua5.4-headers lua5.4
-	@$(MAKE) lua5.4
-	LUA_CPATH='$(BUILD)/lua5.4/?.so;;' lua5.4 tools/validate/main.lua $(ARGS)
+	@$(DEPS) install core $(RUN_LUA)-headers
+	@$(MAKE) $(BUILD)/cascata
+	$(BUILD)/cascata --quiet tools/validate/main.lua $(ARGS)
 
 BENCH_CACHE ?= $(BUILD)/bench
 bench: $(VENVS)/bench/ready
