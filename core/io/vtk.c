@@ -89,11 +89,10 @@ static cas_status list_arrays(frame *frame, const cas_vtk_field *fields, int cou
 
   const number_type type = frame->options->precision == CAS_SINGLE ? FLOAT : DOUBLE;
   for (int n = 0; n < count; n++) CAS_TRY(add_array(frame, fields[n], type, error));
-  if (frame->options->body_count == 0) return CAS_OK;
+  if (frame->options->body_count == 0 || is_named(frame, "mask")) return CAS_OK;
 
   frame->mask = cas_value_of_inputs(&(int){CAS_BODY}, 1);
-  const char *name = is_named(frame, "mask") ? "body mask" : "mask";
-  return add_array(frame, (cas_vtk_field){name, frame->mask}, INTEGER, error);
+  return add_array(frame, (cas_vtk_field){"mask", frame->mask}, INTEGER, error);
 }
 
 static void describe_grid(frame *frame, int64_t step) {

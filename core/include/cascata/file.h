@@ -13,7 +13,7 @@ typedef struct cas_vtk_field {
 } cas_vtk_field;
 
 /* A binary legacy VTK file of `box` (NULL for the grid), placed by cas_units. Where there are
- * bodies it also holds CAS_BODY, as "mask". */
+ * bodies it also holds CAS_BODY, as "mask", unless a field has that name. */
 CAS_API cas_status cas_write_vtk(cas_simulation *simulation, const char *path, const cas_box *box,
                                  const cas_vtk_field *fields, int field_count, cas_error *error);
 
