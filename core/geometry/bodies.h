@@ -9,7 +9,8 @@ struct cas_geometry {
   const cas_options *options;
   cas_box box;
   cas_domain domain;
-  cas_region bodies; /* a union with one part for each body */
+  CAS_LIST(cas_region) regions; /* one for each body */
+  cas_pieces pieces;
   cas_probe probe;
 };
 

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { SAMPLES_PER_STEP = 4, MOST_ITERATIONS = 200, DIRECTIONS = 256 };
+enum { SAMPLES_PER_STEP = 4, MOST_ITERATIONS = 200 };
 
 static cas_vector wrapped(const cas_domain *domain, cas_vector point) {
   for (int a = 0; a < 3; a++)
@@ -18,6 +18,7 @@ static cas_vector wrapped(const cas_domain *domain, cas_vector point) {
 static void evaluate(cas_probe *probe, const cas_region *region, int count,
                      const cas_vector *points, double *values) {
   double coordinates[CAS_ROW_POINTS][3];
+  coordinates[0][0] = 0; /* for gcc, which cannot tell that there is a point */
   for (int n = 0; n < count; n++) {
     const cas_vector point = cas_map_point(&region->to_shape, wrapped(probe->domain, points[n]));
     memcpy(coordinates[n], point.at, sizeof point.at);
@@ -62,21 +63,27 @@ static void mask_function(cas_probe *probe, const cas_region *region, const cas_
       masks[n] = CAS_ALL_CORNERS;
 }
 
+/* A function along a line of the lattice. */
+typedef struct trace {
+  cas_probe *probe;
+  const cas_region *region;
+  cas_segment line;
+} trace;
+
 typedef struct sample {
   double t, value;
 } sample;
 
-static sample sample_at(cas_probe *probe, const cas_region *region, double t) {
-  const cas_vector point = cas_segment_at(&probe->segment, t);
+static sample sample_at(const trace *along, double t) {
+  const cas_vector point = cas_segment_at(&along->line, t);
   sample result = {t, 0};
-  evaluate(probe, region, 1, &point, &result.value);
+  evaluate(along->probe, along->region, 1, &point, &result.value);
   return result;
 }
 
-/* Where the function passes `level` between two samples: the Illinois form of false position, with
- * a bisection now and then for functions that jump. */
-static double find_level(cas_probe *probe, const cas_region *region, sample old, sample latest,
-                         double level) {
+/* Where the function passes `level` between two samples: the Illinois form of false position, and
+ * mostly bisection once that has proved slow, as it does for a function that jumps. */
+static double find_level(const trace *along, sample old, sample latest, double level) {
   old.value -= level;
   latest.value -= level;
   for (int n = 1; n <= MOST_ITERATIONS && latest.value != 0; n++) {
@@ -84,7 +91,7 @@ static double find_level(cas_probe *probe, const cas_region *region, sample old,
     if (fabs(width) <= 1e-15 * (4 + fabs(old.t))) break;
     double part = latest.value / (latest.value - old.value);
     if (!(part > 0 && part < 1) || (n > 8 && n % 3 != 0)) part = 0.5;
-    sample next = sample_at(probe, region, latest.t + part * width);
+    sample next = sample_at(along, latest.t + part * width);
     next.value -= level;
     if ((next.value < 0) != (latest.value < 0))
       old = latest;
@@ -95,62 +102,58 @@ static double find_level(cas_probe *probe, const cas_region *region, sample old,
   return latest.t;
 }
 
-/* For a function that jumps at its surface: the mean direction in which it is not negative. */
-static cas_vector mean_outward(cas_probe *probe, const cas_region *region, cas_vector point) {
-  cas_vector points[DIRECTIONS], sum = {{0}};
-  double values[DIRECTIONS];
-  const bool flat = probe->domain->dimensions == 2;
-  for (int n = 0; n < DIRECTIONS; n++) { /* round a circle, or Fibonacci's spiral on a sphere */
-    const double part = (n + 0.5) / DIRECTIONS, z = flat ? 0 : 1 - 2 * part, r = sqrt(1 - z * z);
-    const double angle = flat ? 2 * M_PI * part : n * M_PI * (3 - sqrt(5));
-    points[n] = cas_along(point, 1e-3, (cas_vector){{r * cos(angle), r * sin(angle), z}});
+/* How the crossing at t moves as the line moves aside; NaN where the line only touches. */
+static double slope_at(const trace *along, double t, cas_vector aside) {
+  const double shift = 1e-6, window = 1e-2;
+  double sum = 0;
+  int found = 0;
+  for (int sense = -1; sense <= 1; sense += 2) {
+    trace moved = *along;
+    moved.line.origin = cas_along(moved.line.origin, sense * shift, aside);
+    const sample before = sample_at(&moved, t - window), after = sample_at(&moved, t + window);
+    if ((before.value < 0) == (after.value < 0)) continue;
+    sum += (find_level(&moved, before, after, 0) - t) / (sense * shift);
+    found++;
   }
-  evaluate(probe, region, DIRECTIONS, points, values);
-  for (int n = 0; n < DIRECTIONS; n++)
-    sum = cas_along(sum, values[n] < 0 ? -1 : 1, cas_minus(points[n], point));
-  return sum;
+  return found > 0 ? sum / found : NAN;
 }
 
-/* Central differences, in the lattice. */
-static cas_vector differences(cas_probe *probe, const cas_region *region, cas_vector point,
-                              double step) {
-  cas_vector points[6];
-  double values[6];
-  for (int n = 0; n < 6; n++) points[n] = cas_along(point, n < 3 ? step : -step, cas_axis(n % 3));
-  evaluate(probe, region, 6, points, values);
-  return cas_minus(cas_vector_of(values), cas_vector_of(values + 3));
-}
-
-/* In the shape's frame. Differences shrink with their step unless the function jumps. */
-static cas_vector normal_at(cas_probe *probe, const cas_region *region, double t) {
-  if (!probe->want_normals) return (cas_vector){{0}};
-  const cas_vector point = cas_segment_at(&probe->segment, t);
-  cas_vector gradient = differences(probe, region, point, 1e-4);
-  if (!(cas_length(gradient) < cas_length(differences(probe, region, point, 1e-3)) / 5))
-    gradient = mean_outward(probe, region, point);
-  const cas_affine to_lattice = cas_affine_inverse(&region->to_shape);
-  return cas_map_gradient(&to_lattice, gradient);
+/* In the shape's frame. It comes from the surface itself, since there may be no gradient. */
+static cas_vector normal_at(const trace *along, double t) {
+  if (!along->probe->want_normals) return (cas_vector){{0}};
+  const cas_vector direction = along->line.direction;
+  const bool upright = direction.at[0] == 0 && direction.at[1] == 0;
+  cas_vector aside = cas_unit(cas_cross(direction, cas_axis(upright ? 0 : 2)));
+  cas_vector normal = cas_scaled(1 / cas_dot(direction, direction), direction);
+  for (int n = 1; n < along->probe->domain->dimensions; n++) {
+    const double slope = slope_at(along, t, aside);
+    normal = cas_along(normal, isnan(slope) ? 1e9 : -slope, aside);
+    aside = cas_unit(cas_cross(direction, aside));
+  }
+  const cas_affine to_lattice = cas_affine_inverse(&along->region->to_shape);
+  return cas_map_gradient(&to_lattice, normal);
 }
 
 static int sign_beyond(double value, double margin) { return (value > margin) - (value < -margin); }
 
-static void cross_between(cas_probe *probe, const cas_region *region, sample a, sample b) {
-  const double margin = noise(region);
+static void cross_between(const trace *along, sample a, sample b) {
+  const double margin = noise(along->region);
   const int before = sign_beyond(a.value, margin), after = sign_beyond(b.value, margin);
   if (before == after) return;
   /* A sample on the surface is the crossing, unless the function stays 0 for some way. */
-  double t = find_level(probe, region, a, b, (before + after) * margin);
+  double t = find_level(along, a, b, (before + after) * margin);
   const double on_surface = before == 0 ? a.t : b.t;
   if (before + after != 0 && fabs(t - on_surface) < 1e-3) t = on_surface;
-  cas_probe_found(probe, region, t, normal_at(probe, region, t));
+  cas_probe_found(along->probe, along->region, t, normal_at(along, t));
 }
 
 static void cross_function(cas_probe *probe, const cas_region *region, const cas_segment *segment) {
   if (probe->skip_sampled) return;
-  sample last = sample_at(probe, region, segment->from);
+  const trace along = {probe, region, probe->segment};
+  sample last = sample_at(&along, segment->from);
   for (int64_t n = 1; (double)n <= (segment->to - segment->from) * SAMPLES_PER_STEP; n++) {
-    const sample next = sample_at(probe, region, segment->from + (double)n / SAMPLES_PER_STEP);
-    cross_between(probe, region, last, next);
+    const sample next = sample_at(&along, segment->from + (double)n / SAMPLES_PER_STEP);
+    cross_between(&along, last, next);
     last = next;
   }
 }

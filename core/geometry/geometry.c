@@ -23,32 +23,41 @@ static cas_domain domain_of(const cas_options *options) {
   return domain;
 }
 
-static cas_status lay_body(cas_geometry *geometry, const cas_boundary *body, cas_region *region,
-                           cas_error *error) {
+static cas_status lay_body(cas_geometry *geometry, const cas_boundary *body, cas_error *error) {
+  if (!CAS_PUSH(geometry->regions, (cas_region){0})) return CAS_OUT_OF_MEMORY(error);
+  cas_region *region = &geometry->regions.items[geometry->regions.count - 1];
   cas_error cause = {.message = "it has no shape"};
   const cas_status status =
       body->shape ? cas_region_build(region, body->shape, &geometry->domain, &cause) : CAS_INVALID;
-  if (status != CAS_OK)
-    return CAS_FAIL(error, status, "body '%s': %s", body->name ? body->name : "", cause.message);
-  if (!region->outer) return CAS_OK;
-  /* Put it under a union that claims the whole reach, so that a walk finds it from anywhere. */
-  cas_region *inner = malloc(sizeof *inner);
-  if (!inner) return CAS_OUT_OF_MEMORY(error);
-  *inner = *region;
-  *region = (cas_region){.parts = {inner, 1, 1}};
-  CAS_TRY(cas_region_unite(region, error));
-  region->bounds = region->tree.nodes[1] = geometry->domain.reach;
-  return CAS_OK;
+  if (status == CAS_OK) return CAS_OK;
+  return CAS_FAIL(error, status, "body '%s': %s", body->name ? body->name : "", cause.message);
+}
+
+static bool add_pieces(cas_geometry *geometry, int body) {
+  const cas_region *whole = &geometry->regions.items[body];
+  for (size_t n = 0; n < (whole->inverted ? 1 : whole->parts.count); n++) {
+    const cas_region *region = whole->inverted ? whole : &whole->parts.items[n];
+    const cas_piece piece = {region, region->outer ? geometry->domain.reach : region->bounds,
+                             (uint16_t)(body + 1)};
+    if (!CAS_PUSH(geometry->pieces.list, piece)) return false;
+  }
+  return true;
+}
+
+static cas_bounds piece_bounds(const void *pieces, uint32_t n) {
+  return ((const cas_piece *)pieces)[n].bounds;
 }
 
 static cas_status lay_bodies(cas_geometry *geometry, cas_error *error) {
   const cas_options *options = geometry->options;
-  cas_region *bodies = &geometry->bodies;
-  for (int n = 0; n < options->body_count; n++) {
-    if (!CAS_PUSH(bodies->parts, (cas_region){0})) return CAS_OUT_OF_MEMORY(error);
-    CAS_TRY(lay_body(geometry, &options->bodies[n], &bodies->parts.items[n], error));
-  }
-  return cas_region_unite(bodies, error);
+  for (int n = 0; n < options->body_count; n++)
+    CAS_TRY(lay_body(geometry, &options->bodies[n], error));
+  bool ok = true;
+  for (int n = 0; ok && n < options->body_count; n++) ok = add_pieces(geometry, n);
+  cas_pieces *pieces = &geometry->pieces;
+  ok = ok && cas_tree_build(&pieces->tree, (uint32_t)pieces->list.count, piece_bounds,
+                            pieces->list.items);
+  return ok ? CAS_OK : CAS_OUT_OF_MEMORY(error);
 }
 
 cas_status cas_geometry_new(const cas_options *options, const cas_box *box, cas_geometry **geometry,
@@ -73,7 +82,11 @@ cas_status cas_geometry_new(const cas_options *options, const cas_box *box, cas_
 
 void cas_geometry_free(cas_geometry *geometry) {
   if (!geometry) return;
-  cas_region_release(&geometry->bodies);
+  for (size_t n = 0; n < geometry->regions.count; n++)
+    cas_region_release(&geometry->regions.items[n]);
+  free(geometry->regions.items);
+  free(geometry->pieces.list.items);
+  cas_tree_release(&geometry->pieces.tree);
   cas_probe_release(&geometry->probe);
   free(geometry);
 }
@@ -110,7 +123,7 @@ static void mark_row(cas_geometry *geometry, int j, int k, uint16_t *bodies) {
     cas_row row = {cas_geometry_centre(geometry, (const int[]){i, j, k}), 1};
     if (i >= 0) {
       row.count = (int)fmin(CAS_ROW_POINTS, fmin(box->cells[0] - n, domain->cells[0] - i));
-      cas_probe_parts(&geometry->probe, &geometry->bodies, &row, bodies + n);
+      cas_probe_marks(&geometry->probe, &geometry->pieces, &row, bodies + n);
     }
     n += row.count;
   }
@@ -131,7 +144,7 @@ int cas_geometry_body_between(cas_geometry *geometry, const cas_segment *segment
                               double to) {
   const cas_row middle = {cas_segment_at(segment, (from + to) / 2), 1};
   uint16_t body = 0;
-  cas_probe_parts(&geometry->probe, &geometry->bodies, &middle, &body);
+  cas_probe_marks(&geometry->probe, &geometry->pieces, &middle, &body);
   return body - 1;
 }
 
@@ -157,7 +170,7 @@ cas_status cas_geometry_cut(cas_geometry *geometry, const int cell[3], const int
   const cas_segment link = {
       cas_geometry_centre(geometry, cell), {{step[0], step[1], step[2]}}, 0, 1 + OVERSHOOT};
   cas_geometry_begin(geometry, want_normal, error);
-  cas_probe_crossings(&geometry->probe, &geometry->bodies, &link);
+  cas_probe_crossings(&geometry->probe, &geometry->pieces, &link);
   cas_crossing entry = first_entry(geometry, &link, &cut->body);
   if (!(cas_length(entry.normal) > 0)) entry.normal = cas_scaled(-1, cas_unit(link.direction));
   cut->fraction = cas_lesser(1, entry.t);

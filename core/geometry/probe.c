@@ -33,9 +33,9 @@ static cas_row clip_row(const cas_row *row, const cas_bounds *bounds, int *start
   return (cas_row){cas_row_point(row, *start), (int)(last - first) + 1};
 }
 
-static cas_walk walk_row(const cas_region *region, const cas_row *row) {
+static cas_walk walk_row(const cas_tree *tree, const cas_row *row) {
   const cas_segment segment = {row->first, cas_axis(0), 0, row->count - 1};
-  return cas_tree_walk(&region->tree, &segment, CAS_TIE);
+  return cas_tree_walk(tree, &segment, CAS_TIE);
 }
 
 /* Adds the corners that the region holds to `masks`. */
@@ -54,7 +54,7 @@ static void add_masks(cas_probe *probe, const cas_region *region, const cas_row 
   if (region->shape) {
     primitives[region->shape->kind]->mask(probe, region, &inner, own);
   } else { /* The bounds lie within those of every outer part, so the walk meets all of them. */
-    cas_walk walk = walk_row(region, &inner);
+    cas_walk walk = walk_row(&region->tree, &inner);
     for (uint32_t part = 0; cas_walk_next(&walk, &part);)
       add_masks(probe, &region->parts.items[part], &inner, own);
   }
@@ -62,20 +62,21 @@ static void add_masks(cas_probe *probe, const cas_region *region, const cas_row 
   for (int n = 0; n < inner.count; n++) masks[start + n] |= own[n] ^ flip;
 }
 
-void cas_probe_parts(cas_probe *probe, const cas_region *region, const cas_row *row,
-                     uint16_t *parts) {
-  memset(parts, 0, (size_t)row->count * sizeof *parts);
-  cas_walk walk = walk_row(region, row);
+void cas_probe_marks(cas_probe *probe, const cas_pieces *pieces, const cas_row *row,
+                     uint16_t *marks) {
+  memset(marks, 0, (size_t)row->count * sizeof *marks);
+  cas_walk walk = walk_row(&pieces->tree, row);
   for (uint32_t index = 0; cas_walk_next(&walk, &index);) {
-    const cas_region *part = &region->parts.items[index];
+    const cas_piece *piece = &pieces->list.items[index];
+    if (!cas_walk_meets(&walk, &piece->bounds)) continue;
     int start = 0;
-    const cas_row inner = clip_row(row, &part->bounds, &start);
+    const cas_row inner = clip_row(row, &piece->bounds, &start);
     uint8_t masks[CAS_ROW_POINTS];
     memset(masks, 0, (size_t)inner.count);
-    add_masks(probe, part, &inner, masks);
-    uint16_t *const owners = parts + start;
+    add_masks(probe, piece->region, &inner, masks);
+    uint16_t *const owners = marks + start;
     for (int n = 0; n < inner.count; n++)
-      if (masks[n] && (owners[n] == 0 || owners[n] > index)) owners[n] = (uint16_t)(index + 1);
+      if (masks[n] && (owners[n] == 0 || owners[n] > piece->mark)) owners[n] = piece->mark;
   }
 }
 
@@ -109,10 +110,14 @@ static int by_t(const void *a, const void *b) {
   return (p->t > q->t) - (p->t < q->t);
 }
 
-void cas_probe_crossings(cas_probe *probe, const cas_region *region, const cas_segment *segment) {
+void cas_probe_crossings(cas_probe *probe, const cas_pieces *pieces, const cas_segment *segment) {
   probe->segment = *segment;
   probe->crossings.count = 0;
-  add_crossings(probe, region);
+  cas_walk walk = cas_tree_walk(&pieces->tree, segment, CAS_TIE);
+  for (uint32_t index = 0; cas_walk_next(&walk, &index);) {
+    const cas_piece *piece = &pieces->list.items[index];
+    if (cas_walk_meets(&walk, &piece->bounds)) add_crossings(probe, piece->region);
+  }
   if (probe->crossings.count < 2) return;
   cas_crossing *const crossings = probe->crossings.items;
   qsort(crossings, probe->crossings.count, sizeof *crossings, by_t);

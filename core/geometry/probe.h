@@ -1,5 +1,5 @@
-/* The two questions put to a region: which points of a row it holds, and where its surface may
- * cross a segment. */
+/* The two questions put to the bodies: which points of a row they hold, and where their surfaces
+ * may cross a segment. */
 #ifndef CAS_GEOMETRY_PROBE_H
 #define CAS_GEOMETRY_PROBE_H
 
@@ -37,15 +37,15 @@ typedef struct cas_probe {
 
 void cas_probe_release(cas_probe *probe);
 
-/* For each point, writes 0 or 1 + the index of the first part of a union that holds it. */
-void cas_probe_parts(cas_probe *probe, const cas_region *region, const cas_row *row,
-                     uint16_t *parts);
+/* For each point, writes 0 or the mark of the first body that holds it. */
+void cas_probe_marks(cas_probe *probe, const cas_pieces *pieces, const cas_row *row,
+                     uint16_t *marks);
 
-/* Lists, in order, where the surfaces of the region's primitives cross the segment. The region's
- * own surface crosses it nowhere else. Crossings that coincide are listed once. */
-void cas_probe_crossings(cas_probe *probe, const cas_region *region, const cas_segment *segment);
+/* Lists, in order, where the surfaces of primitives cross the segment. A body's surface crosses it
+ * nowhere else. Crossings that coincide are listed once. */
+void cas_probe_crossings(cas_probe *probe, const cas_pieces *pieces, const cas_segment *segment);
 
-/* What each kind of primitive answers, whether inverted or not. */
+/* What each kind of primitive answers. Masks start as zeros. */
 typedef struct cas_primitive {
   void (*mask)(cas_probe *probe, const cas_region *region, const cas_row *row, uint8_t *masks);
   /* Takes the probe's segment in the shape's frame, and calls cas_probe_found. */

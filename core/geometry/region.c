@@ -44,7 +44,7 @@ static cas_bounds part_bounds(const void *parts, uint32_t n) {
   return ((const cas_region *)parts)[n].bounds;
 }
 
-cas_status cas_region_unite(cas_region *region, cas_error *error) {
+static cas_status unite(cas_region *region, cas_error *error) {
   region->bounds = CAS_NOWHERE;
   bool outer = false;
   for (size_t n = 0; n < region->parts.count; n++) {
@@ -61,7 +61,6 @@ cas_status cas_region_unite(cas_region *region, cas_error *error) {
 static void lay_primitive(cas_region *region, const cas_shape *shape, const cas_affine *to_lattice,
                           const cas_domain *domain) {
   region->shape = shape;
-  region->outer = region->inverted;
   region->to_shape = cas_affine_inverse(to_lattice);
   const cas_vector *rows = region->to_shape.rows;
   region->stretch =
@@ -99,8 +98,9 @@ static void find_images(const pending *item, const cas_domain *domain, int axis,
   *last = floor((end - low) / period);
 }
 
-static cas_status build_images(cas_region *region, const pending *item, const cas_domain *domain,
-                               cas_error *error) {
+/* Adds each image of a primitive to a union. */
+static cas_status add_images(cas_region *region, const pending *item, const cas_domain *domain,
+                             cas_error *error) {
   double first[3], counts[3];
   for (int a = 0; a < 3; a++) {
     double last = 0;
@@ -117,41 +117,45 @@ static cas_status build_images(cas_region *region, const pending *item, const ca
     cas_affine to_lattice = item->to_lattice;
     for (int a = 0, rest = n; a < 3; rest /= (int)counts[a++])
       to_lattice.shift.at[a] += (first[a] + rest % (int)counts[a]) * domain->cells[a];
-    cas_region *image = images == 1 ? region : add_part(region);
+    cas_region *image = add_part(region);
     if (!image) return CAS_OUT_OF_MEMORY(error);
     lay_primitive(image, item->shape, &to_lattice, domain);
   }
-  return images == 1 ? CAS_OK : cas_region_unite(region, error);
+  return CAS_OK;
 }
 
-static bool push_parts(pending_list *stack, const pending *item) {
-  return CAS_PUSH(*stack, part_of(item, 1)) && CAS_PUSH(*stack, part_of(item, 0));
+/* Takes an unwrapped shape apart: a primitive into the union, and a union onto the stack. */
+static cas_status open_into(cas_region *region, const pending *item, pending_list *stack,
+                            const cas_domain *domain, cas_error *error) {
+  if (item->shape->kind != CAS_SHAPE_COMPOUND) return add_images(region, item, domain, error);
+  const bool pushed = CAS_PUSH(*stack, part_of(item, 1)) && CAS_PUSH(*stack, part_of(item, 0));
+  return pushed ? CAS_OK : CAS_OUT_OF_MEMORY(error);
 }
 
-/* Unions within a union are opened in a loop. Only an inverted one takes a level of recursion. */
+/* Makes a union, even of one primitive. Unions and images within it are opened in a loop; only an
+ * inverted part takes a level of recursion. */
 static cas_status build(cas_region *region, pending item, const cas_domain *domain, int depth,
                         cas_error *error) {
-  region->inverted = unwrap(&item);
-  if (item.shape->kind != CAS_SHAPE_COMPOUND) return build_images(region, &item, domain, error);
   if (depth > CAS_MAX_NESTING)
     return CAS_FAIL(error, CAS_INVALID,
                     "unions and cuts alternate over %d times. Unite the parts, unite the holes, "
                     "and subtract once",
                     CAS_MAX_NESTING);
   pending_list stack = {0};
-  cas_status status = push_parts(&stack, &item) ? CAS_OK : CAS_OUT_OF_MEMORY(error);
+  region->inverted = unwrap(&item);
+  cas_status status = open_into(region, &item, &stack, domain, error);
   while (status == CAS_OK && stack.count > 0) {
     const pending next = stack.items[--stack.count];
     pending inner = next;
-    if (!unwrap(&inner) && inner.shape->kind == CAS_SHAPE_COMPOUND) {
-      if (!push_parts(&stack, &inner)) status = CAS_OUT_OF_MEMORY(error);
-      continue;
+    if (unwrap(&inner)) {
+      cas_region *part = add_part(region);
+      status = part ? build(part, next, domain, depth + 1, error) : CAS_OUT_OF_MEMORY(error);
+    } else {
+      status = open_into(region, &inner, &stack, domain, error);
     }
-    cas_region *part = add_part(region);
-    status = part ? build(part, next, domain, depth + 1, error) : CAS_OUT_OF_MEMORY(error);
   }
   free(stack.items);
-  return status == CAS_OK ? cas_region_unite(region, error) : status;
+  return status == CAS_OK ? unite(region, error) : status;
 }
 
 cas_status cas_region_build(cas_region *region, const cas_shape *shape, const cas_domain *domain,

@@ -27,12 +27,13 @@ typedef struct cas_domain {
 
 typedef struct cas_region {
   cas_bounds bounds; /* as in cas_shape, within the domain's reach */
-  bool outer, inverted;
+  bool outer;
   /* A primitive */
   const cas_shape *shape;
   cas_affine to_shape;
   double stretch; /* no unit vector of the lattice is longer than this in the shape's frame */
-  /* or a union. */
+  /* or a union, or its complement. */
+  bool inverted;
   CAS_LIST(struct cas_region) parts;
   cas_tree tree;
 } cas_region;
@@ -40,9 +41,20 @@ typedef struct cas_region {
 /* Fills a region of zeros, which needs cas_region_release in any case. */
 cas_status cas_region_build(cas_region *region, const cas_shape *shape, const cas_domain *domain,
                             cas_error *error);
-/* Completes a union whose parts are complete. */
-cas_status cas_region_unite(cas_region *region, cas_error *error);
 void cas_region_release(cas_region *region);
+
+/* The bodies together, taken apart as far as their unions go, so that one that is spread out or
+ * crosses a periodic face is not tried everywhere. */
+typedef struct cas_piece {
+  const cas_region *region;
+  cas_bounds bounds; /* of all that it holds */
+  uint16_t mark;     /* 1 + its body's index */
+} cas_piece;
+
+typedef struct cas_pieces {
+  CAS_LIST(cas_piece) list;
+  cas_tree tree;
+} cas_pieces;
 
 /* Text for messages, in the user's units. */
 typedef struct cas_phrase {

@@ -89,19 +89,16 @@ static void find_covered_cells(const cas_geometry *geometry, const uint16_t *bod
 /* The body that a line enters from the fluid at crossing n and leaves, within a cell, through a
  * face that is nearly parallel; else -1. A line that clips an edge or a bulge does not count. */
 static int thin_body_at(cas_geometry *geometry, const cas_segment *line, size_t n) {
-  const cas_crossing *crossings = geometry->probe.crossings.items;
-  const size_t count = geometry->probe.crossings.count;
-  const double entry = crossings[n].t, nudge = 1e-4;
-  int body = -1;
-  for (size_t m = n + 1; m < count && crossings[m].t - entry < 1 - nudge; m++) {
-    const double exit = crossings[m].t;
-    if (m + 1 == count && cas_dot(crossings[n].normal, crossings[m].normal) < 0.9) break;
-    if (m == n + 1 && cas_geometry_body_between(geometry, line, entry - nudge, entry) >= 0) break;
-    if (m == n + 1) body = cas_geometry_body_between(geometry, line, entry, exit);
-    if (body < 0) break;
-    if (cas_geometry_body_between(geometry, line, exit, exit + nudge) >= 0) continue;
-    const bool facing = cas_dot(crossings[n].normal, line->direction) < -0.55;
-    return facing && cas_dot(crossings[n].normal, crossings[m].normal) >= 0.9 ? body : -1;
+  const cas_crossing *entry = &geometry->probe.crossings.items[n];
+  const cas_crossing *end = geometry->probe.crossings.items + geometry->probe.crossings.count;
+  const double nudge = 1e-4;
+  if (cas_dot(entry->normal, line->direction) > -0.55) return -1; /* another axis sees it better */
+  for (const cas_crossing *exit = entry + 1; exit < end && exit->t - entry->t < 1 - nudge; exit++) {
+    if (cas_dot(entry->normal, exit->normal) < 0.9) continue;
+    if (cas_geometry_body_between(geometry, line, entry->t - nudge, entry->t) >= 0) break;
+    if (cas_geometry_body_between(geometry, line, exit->t, exit->t + nudge) >= 0) continue;
+    if (cas_geometry_body_between(geometry, line, exit->t - nudge, exit->t) < 0) continue;
+    return cas_geometry_body_between(geometry, line, entry->t, entry->t + nudge);
   }
   return -1;
 }
@@ -111,7 +108,7 @@ static void search_line(cas_geometry *geometry, const span *own, int axis, int c
   cas_segment line = {cas_geometry_centre(geometry, cell), cas_axis(axis), own->first[axis] - 1,
                       own->end[axis] + 1};
   line.origin.at[axis] = 0;
-  cas_probe_crossings(&geometry->probe, &geometry->bodies, &line);
+  cas_probe_crossings(&geometry->probe, &geometry->pieces, &line);
   for (size_t n = 0; n < geometry->probe.crossings.count; n++) {
     cell[axis] = (int)floor(geometry->probe.crossings.items[n].t);
     if (cell[axis] < own->first[axis] || cell[axis] >= own->end[axis]) continue;
@@ -149,22 +146,21 @@ typedef struct suspects {
   const cas_region *leaky, *buried, *huge, *slender;
 } suspects;
 
+static cas_bounds whole_bounds(const cas_region *primitive) {
+  const cas_affine to_lattice = cas_affine_inverse(&primitive->to_shape);
+  return cas_map_bounds(&to_lattice, primitive->shape->bounds);
+}
+
 /* Lines find thin walls, but may pass by a wire or a speck. */
 static bool is_slender(const cas_domain *domain, const cas_region *primitive) {
-  const cas_affine to_lattice = cas_affine_inverse(&primitive->to_shape);
   const cas_shape *shape = primitive->shape;
   if (shape->kind == CAS_SHAPE_ROUND)
     return 2 * shape->round.radius * sqrt(3) < (1 - CAS_TIE) * primitive->stretch;
-  const cas_bounds bounds = cas_map_bounds(&to_lattice, shape->bounds);
+  const cas_bounds bounds = whole_bounds(primitive);
   int narrow = 0;
   for (int a = 0; a < domain->dimensions; a++)
     narrow += bounds.max.at[a] - bounds.min.at[a] < 1 - CAS_TIE;
   return narrow >= 2;
-}
-
-static cas_bounds whole_bounds(const cas_region *primitive) {
-  const cas_affine to_lattice = cas_affine_inverse(&primitive->to_shape);
-  return cas_map_bounds(&to_lattice, primitive->shape->bounds);
 }
 
 static void find_suspects(const cas_domain *domain, const cas_region *region, bool cut_out,
@@ -224,7 +220,7 @@ static void warn_of_absence(report *to, const cas_region *region, bool thin) {
   const cas_phrase boxes = cas_domain_compare(domain, shape->bounds);
   if (cas_bounds_empty(shape->bounds) && !shape->outer)
     warn(to, "is empty: the shapes that it intersects do not meet");
-  else if (cas_bounds_empty(cas_bounds_common(region->bounds, domain->box)))
+  else if (!region->outer && cas_bounds_empty(cas_bounds_common(region->bounds, domain->box)))
     warn(to, "lies outside the box: %s. Check its position and its units", boxes.text);
   else if (unbounded)
     warn(to, "covers no cell: it is thinner than a cell, outside the box or inside another body");
@@ -265,7 +261,7 @@ static void warn_of_bodies(const cas_geometry *geometry, const finding *findings
   report to = {.geometry = geometry};
   for (int n = 0; n < options->body_count; n++) {
     to.body = &options->bodies[n];
-    warn_of_body(&to, &geometry->bodies.parts.items[n], findings[1 + n],
+    warn_of_body(&to, &geometry->regions.items[n], findings[1 + n],
                  findings[0].covered_cell < INFINITY);
   }
   if (to.warnings <= MOST_WARNINGS) return;

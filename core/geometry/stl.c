@@ -50,10 +50,17 @@ typedef struct scanner {
 
 static bool is_blank(unsigned char c) { return c <= ' '; }
 
-static void advance(scanner *s) {
+static void skip_blanks(scanner *s) {
   for (; s->at < s->end && is_blank(*s->at); s->at++)
     s->line += *s->at == '\n' || (*s->at == '\r' && (s->at + 1 == s->end || s->at[1] != '\n'));
-  if (s->end - s->at >= 3 && memcmp(s->at, "\xef\xbb\xbf", 3) == 0) s->at += 3;
+}
+
+static void advance(scanner *s) {
+  skip_blanks(s);
+  while (s->end - s->at >= 3 && memcmp(s->at, "\xef\xbb\xbf", 3) == 0) { /* a byte-order mark */
+    s->at += 3;
+    skip_blanks(s);
+  }
   s->word = s->at;
   while (s->at < s->end && !is_blank(*s->at)) s->at++;
 }

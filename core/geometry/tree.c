@@ -9,9 +9,9 @@ typedef struct entry {
   uint32_t item;
 } entry;
 
-/* Where the nth of `shares` equal shares of the items begins. */
+/* Where the nth of `shares` equal shares of the items begins; `shares` is a power of 2. */
 static uint32_t share_start(const cas_tree *tree, uint32_t n, uint32_t shares) {
-  return (uint32_t)((uint64_t)tree->count * n / shares);
+  return (uint32_t)((uint64_t)tree->count * n >> __builtin_ctz(shares));
 }
 
 static int widest_axis(const entry *entries, size_t count) {
@@ -102,12 +102,29 @@ void cas_tree_release(cas_tree *tree) {
 
 cas_walk cas_tree_walk(const cas_tree *tree, const cas_segment *segment, double margin) {
   cas_walk walk = {.tree = tree, .segment = *segment, .margin = margin, .node = tree->count > 0};
-  for (int a = 0; a < 3; a++) walk.slowness.at[a] = 1 / segment->direction.at[a];
+  int slopes = 0;
+  for (int a = 0; a < 3; a++) {
+    const double origin = segment->origin.at[a], speed = segment->direction.at[a];
+    const double from = speed != 0 ? origin + segment->from * speed : origin;
+    const double to = speed != 0 ? origin + segment->to * speed : origin;
+    walk.hull.min.at[a] = cas_lesser(from, to) - margin;
+    walk.hull.max.at[a] = cas_greater(from, to) + margin;
+    walk.slowness.at[a] = 1 / speed;
+    slopes += speed != 0;
+  }
+  walk.oblique = slopes > 1 && segment->to - segment->from > 2;
   return walk;
 }
 
+static inline bool hull_meets(const cas_walk *walk, const cas_bounds *bounds) {
+  const double *min = walk->hull.min.at, *max = walk->hull.max.at;
+  return bounds->min.at[0] <= max[0] && bounds->max.at[0] >= min[0] &&
+         bounds->min.at[1] <= max[1] && bounds->max.at[1] >= min[1] &&
+         bounds->min.at[2] <= max[2] && bounds->max.at[2] >= min[2];
+}
+
 /* The slab test. A zero in the direction gives infinite times, or a NaN that is passed over. */
-static inline bool meets(const cas_walk *walk, const cas_bounds *bounds) {
+static bool line_meets(const cas_walk *walk, const cas_bounds *bounds) {
   double from = walk->segment.from, to = walk->segment.to;
   for (int a = 0; a < 3; a++) {
     const double origin = walk->segment.origin.at[a], slowness = walk->slowness.at[a];
@@ -116,18 +133,22 @@ static inline bool meets(const cas_walk *walk, const cas_bounds *bounds) {
     from = cas_greater(from, slowness > 0 ? low : high);
     to = cas_lesser(to, slowness > 0 ? high : low);
   }
-  return from <= to && from < INFINITY && to > -INFINITY;
+  return from <= to;
 }
 
-bool cas_walk_meets(const cas_walk *walk, const cas_bounds *bounds) { return meets(walk, bounds); }
+bool cas_walk_meets(const cas_walk *walk, const cas_bounds *bounds) {
+  return hull_meets(walk, bounds);
+}
 
 bool cas_walk_next(cas_walk *walk, uint32_t *item) {
   const cas_tree *tree = walk->tree;
   uint32_t node = walk->node;
   while (walk->next == walk->end) {
     if (node == 0) return false;
-    if (meets(walk, &tree->nodes[node])) {
-      if (node < tree->leaves) {
+    const bool leaf = node >= tree->leaves;
+    if (hull_meets(walk, &tree->nodes[node]) &&
+        (!(leaf || walk->oblique) || line_meets(walk, &tree->nodes[node]))) {
+      if (!leaf) {
         node *= 2;
         continue;
       }

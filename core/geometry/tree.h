@@ -24,6 +24,8 @@ typedef struct cas_walk {
   cas_segment segment;
   cas_vector slowness; /* 1 / direction */
   double margin;
+  cas_bounds hull;    /* of the segment and its margin */
+  bool oblique;       /* and long, so that its hull says little */
   uint32_t node;      /* to try next; 0 at the end */
   uint32_t next, end; /* what is left of a leaf's items */
 } cas_walk;
