@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "binding.h"
+#include "fields.h"
 
 static int to_int(lua_State *L, double number) {
   if (!(fabs(number) <= INT_MAX) || number != floor(number))
@@ -28,19 +28,13 @@ void cas_lua_ints(lua_State *L, int index, int numbers[3]) {
   for (int axis = 0; axis < 3; axis++) numbers[axis] = to_int(L, given[axis]);
 }
 
-static void box_side(lua_State *L, int index, const char *key, int numbers[3]) {
-  lua_getfield(L, index, key);
-  if (!lua_isnil(L, -1)) cas_lua_ints(L, -1, numbers);
-  lua_pop(L, 1);
-}
-
 const cas_box *cas_lua_box(lua_State *L, int index, cas_box *box) {
   if (lua_isnoneornil(L, index)) return NULL;
   luaL_checktype(L, index, LUA_TTABLE);
   *box = (cas_box){.cells = {1, 1, 1}, .stride = {1, 1, 1}};
-  box_side(L, index, "first", box->first);
-  box_side(L, index, "cells", box->cells);
-  box_side(L, index, "stride", box->stride);
+  cas_lua_get_ints(L, index, "first", box->first);
+  cas_lua_get_ints(L, index, "cells", box->cells);
+  cas_lua_get_ints(L, index, "stride", box->stride);
   return box;
 }
 

@@ -75,7 +75,7 @@ const cas_shape *cas_lua_shape(lua_State *L, int index);     /* shape.c */
 /* Keeps the text of a chunk, so that its functions compile whatever becomes of the file. */
 void cas_lua_keep_source(lua_State *L, const char *chunk_name, const char *text, size_t bytes);
 
-/* The registry's key for the group that new simulations spread over: a light `cas_comm *`. */
+/* A userdata of this type, from the module `cascata.mpi` or a host, starts with a `cas_comm *`. */
 #define CAS_LUA_COMM "cascata.comm"
 
 /* Each adds its functions to the module's table, on top of the stack. */

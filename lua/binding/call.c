@@ -54,6 +54,9 @@ void cas_lua_end(cas_lua_call *call, cas_status status) {
     lua_error(call->L);
   }
   if (call->raised) lua_error(call->L);
+  if (status == CAS_CALLBACK && call->error.code == CAS_LUA_RAISED && call->handle &&
+      call->handle->comm)
+    cas_lua_fail(call->L, "a function failed on another process");
   if (status != CAS_OK) cas_lua_fail(call->L, "%s", call->error.message);
 }
 

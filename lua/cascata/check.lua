@@ -56,6 +56,22 @@ function check.fail(format, ...)
   check.fail_at(check.where(), format, ...)
 end
 
+--- Does `work`, and moves its errors from the present line to `place`.
+---@generic T
+---@param place string
+---@param work fun(...): T
+---@param ... any
+---@return T
+function check.at(place, work, ...)
+  local ok, result = pcall(work, ...)
+  if ok then return result end
+  local here = check.where()
+  if type(result) == "string" and place ~= "" and here ~= "" and result:sub(1, #here) == here then
+    result = place .. result:sub(#here + 1)
+  end
+  error(result, 0)
+end
+
 --- Sends a line to the log, and keeps it for `sim:notices()`. It adds no place.
 ---@param sim? { _notices: string[] }
 ---@param format string
@@ -66,13 +82,26 @@ function check.notice(sim, format, ...)
   if hooks.log then hooks.log(line) end
 end
 
---- The keys of a table, in an order that is the same in every run.
+--- Compares by bytes, because `<` on strings follows the locale.
+---@param a any
+---@param b any
+---@return boolean
+local function precedes(a, b)
+  if type(a) ~= type(b) then return type(a) < type(b) end
+  if type(a) == "number" then return a < b end
+  a, b = tostring(a), tostring(b)
+  local n = 1
+  while n <= #a and a:byte(n) == b:byte(n) do n = n + 1 end
+  return (a:byte(n) or -1) < (b:byte(n) or -1)
+end
+
+--- The keys of a table, in an order that is the same in every run and locale.
 ---@param map table
 ---@return any[]
 function check.sorted_keys(map)
   local keys = {}
   for key in pairs(map) do keys[#keys + 1] = key end
-  table.sort(keys, function(a, b) return tostring(a) < tostring(b) end)
+  table.sort(keys, precedes)
   return keys
 end
 
@@ -205,6 +234,28 @@ end
 ---@return boolean
 function check.boolean(value, what)
   return check.that(type(value) == "boolean", value, what, "true or false")
+end
+
+--- A relaxation rate.
+---@param value any
+---@param what string
+---@return number
+function check.rate(value, what)
+  local good = check.is_finite(value) and value > 0 and value < 2
+  return check.that(good, value, what, "a rate above 0 and under 2")
+end
+
+--- `default` for nil, and else the result of a check.
+---@generic T
+---@param value any
+---@param default T
+---@param each fun(value: any, what: string, ...): T
+---@param what string
+---@param ... any
+---@return T
+function check.optional(value, default, each, what, ...)
+  if value == nil then return default end
+  return each(value, what, ...)
 end
 
 --- A string that is not empty and that C can hold.

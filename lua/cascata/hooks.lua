@@ -10,16 +10,20 @@
 ---@field remaining? number seconds left, where the end is known
 ---@field change? number estimated remaining relative change, in a run with `steady`
 ---@field done boolean true in a run's last report
+---@field reason? cascata.Reason in that report
 
 ---@class cascata.Hooks
 ---@field log? fun(line: string) receives each notice and warning
 ---@field progress? fun(progress: cascata.Progress, sim: cascata.Simulation) a few times a second
 ---@field cancel? fun(sim: cascata.Simulation): boolean? as often; true ends the run as "stopped"
+---@field cancelled? fun(sim: cascata.Simulation) on every rank, once any has cancelled
 ---@field created? fun(sim: cascata.Simulation) after each `cas.simulation`
----@field starting? fun(sim: cascata.Simulation) before a simulation first advances
----@field diverged? fun(sim: cascata.Simulation) before the error is raised
+---@field advancing? fun(sim: cascata.Simulation) at the start of each step, run or operator call
+---@field diverged? fun(sim: cascata.Simulation, message: string) before the error is raised
 ---@field wrote? fun(path: string, kind: "vtk"|"csv"|"png"|"checkpoint") after each output
 ---@field params? table<string, any> overrides for `cas.params`, in place of those in `arg`
+---@field declared? fun(defaults: table<string, any>) when a case calls `cas.params`
+---@field comm? userdata the group of processes that new simulations spread over
 local hooks = {}
 
 return hooks

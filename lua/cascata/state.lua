@@ -1,4 +1,6 @@
 --- A simulation's private fields, which the package's modules share.
+local check = require "cascata.check"
+local core = require "cascata.core"
 
 ---@class cascata.Units
 ---@field dx number
@@ -10,6 +12,8 @@
 ---@field name string
 ---@field index integer the core's, from 0
 ---@field reference number the core carries the user's value less this
+---@field rates cascata.CoreRates
+---@field given cascata.ScalarOptions
 
 --- A scheduled action that is a table may also have these.
 ---@class cascata.Action
@@ -39,8 +43,44 @@
 --- up at each use. Keys name their owner ("vtk out/flow"); values are numbers, strings, booleans
 --- and tables of them.
 ---@field _loads integer counts the calls of `load` that succeeded
+---@field _loaded? integer the step of the last
+---@field _replay? integer While a resumed case retraces its calls, the step that they have reached.
+--- The state is already that of a later one, so outputs must write nothing.
+---@field _journals? table<string, cascata.Journal>
+---@field _statistics? table
+---@field _uses table<string, cascata.Use> the terms that can be set, by key
+---@field _scope cascata.Scope
+---@field _options cascata.Options as given
+---@field _boundaries (cascata.Boundary|false)[] the six faces, then the bodies
+---@field _info cascata.Info
+---@field _schedule cascata.Schedule
+---@field _pace cascata.Pace
+---@field _comm? userdata
+---@field _closed? integer the step at which it was
+---@field _within_step? boolean between two separate operators
+---@field _read_in_replay? boolean
+---@field _stopping? boolean
+---@field _advancing? thread|true the coroutine that is inside `step` or `run`
 local Simulation = {}
 Simulation.__index = Simulation
 Simulation.__name = "cascata.Simulation"
+
+--- The handle of a simulation that is open, and that is not evaluating the caller.
+---@param sim any
+---@return userdata
+function Simulation._open(sim)
+  if getmetatable(sim) ~= Simulation then
+    check.fail("expected a simulation, not %s; call its methods with a colon, as in sim:step()",
+      check.show(sim))
+  end
+  core.require_idle(sim._handle)
+  return sim._handle
+end
+
+--- Turns the core's warnings into notices.
+function Simulation:_relay()
+  local lines = core.warnings()
+  for n = 1, lines and #lines or 0 do check.notice(self, "%swarning: %s", self._place, lines[n]) end
+end
 
 return Simulation

@@ -1,0 +1,120 @@
+--- The launcher: from the command line to the exit status.
+local cas = require "cascata"
+local case = require "cascata.launcher.case"
+local check = require "cascata.check"
+local command = require "cascata.launcher.command"
+local Console = require "cascata.launcher.console"
+local processes = require "cascata.launcher.processes"
+local Session = require "cascata.launcher.session"
+
+local FAILURE, MISUSE = 1, 2
+
+--- Runs a case only as far as its `cas.params`, or the first simulation of one that has none.
+---@param path string
+---@param system cascata.System
+local function describe_case(path, system)
+  local chunk, stdout = case.load(path, system.load), io.stdout
+  local function finish(defaults)
+    stdout:write(command.describe(path, defaults))
+    os.exit(0, true)
+  end
+  cas.hooks.declared, cas.simulation = finish, function() finish({}) end
+  local hush = Console.new(system.columns)
+  hush.muted = true
+  hush:share()
+  chunk()
+  finish({})
+end
+
+--- An error as one line that starts with the case's place.
+---@param failure any
+---@return string
+local function describe_failure(failure)
+  if type(failure) ~= "string" then
+    local meta = getmetatable(failure)
+    return check.where() .. (type(meta) == "table" and meta.__tostring and tostring(failure)
+      or "the case raised " .. check.show(failure))
+  end
+  if failure:find("^[^\n]-:%d+:") and not failure:find("^cascata%.") then return failure end
+  return check.where() .. failure
+end
+
+--- Every process must end, and the one that knows the cause must be heard first. An error that all
+--- share is told by the first process; the others wait for it to end them.
+---@param session cascata.Session
+---@param mpi? table
+---@param message string
+local function tell_failure(session, mpi, message)
+  if mpi then
+    local hearsay = message:find("failed on another process", 1, true)
+    local turns = hearsay and 6 or mpi.rank() == 0 and 0 or 2
+    for _ = 1, turns do session.system.pause(0.5) end
+    if mpi.rank() > 0 then message = check.format("%s (on process %d)", message, mpi.rank()) end
+    session.console.muted = false
+  end
+  session.console:say("cascata: %s", message)
+  if mpi then mpi.abort(FAILURE) end
+end
+
+---@param parsed cascata.Command
+---@param system cascata.System
+---@param console cascata.Console
+---@param size integer processes
+---@return integer status
+local function run_case(parsed, system, console, size)
+  local mpi = size > 1 and processes.join(size) or nil
+  local function leave(status)
+    console:clear()
+    if mpi then mpi.finalize() end
+    return status
+  end
+  local session = Session.attend {
+    command = parsed, system = system, console = console, alone = not mpi,
+    exit = function(status) os.exit(leave(status), true) end,
+  }
+  console:share()
+  local ok, message = xpcall(function()
+    session:finish(case.load(parsed.case, system.load)((table.unpack or unpack)(parsed.words)))
+  end, function(failure)
+    local text, snapshot = describe_failure(failure), session:snapshot(failure)
+    if parsed.traceback then text = debug.traceback(text, 2) end
+    return snapshot and text .. "\n" .. snapshot or text
+  end)
+  if ok then return leave(system.signal() and 128 + system.signal() or 0) end
+  tell_failure(session, mpi, tostring(message))
+  return FAILURE
+end
+
+---@param system cascata.System
+---@param words string[] from the program's name, at 0
+---@return integer status
+return function(system, words)
+  local console, size, rank = Console.new(system.columns), processes.started()
+  console.muted = rank > 0
+  local function refuse(message, status)
+    console:say("cascata: %s", message)
+    if console.muted then system.pause(0.5) end -- or mpirun may end the first before it is heard
+    return status
+  end
+  local understood, parsed = pcall(command.parse, words)
+  if not understood then return refuse(parsed, MISUSE) end
+  if parsed.version or parsed.help then
+    if console.muted then return 0 end
+    io.write(parsed.version and "cascata " .. cas.version .. "\n" or command.USAGE)
+    if parsed.version or not parsed.case then return 0 end
+  elseif not parsed.case then
+    return refuse("no case to run\n" .. command.USAGE:sub(1, -2), MISUSE)
+  end
+  parsed.words[-1], parsed.words[0] = words[0], parsed.case
+  rawset(_G, "arg", parsed.words)
+  processes.search_beside(system.program() or words[0])
+  case.search_beside(parsed.case)
+  case.forbid_undefined_globals()
+  local ok, status
+  if parsed.help then
+    ok, status = pcall(describe_case, parsed.case, system)
+  else
+    ok, status = pcall(run_case, parsed, system, console, size)
+  end
+  return ok and status or refuse(status, FAILURE)
+end

@@ -1,0 +1,201 @@
+--- The report on a new simulation, with warnings of risky values.
+local check = require "cascata.check"
+local terms = require "cascata.terms"
+local units = require "cascata.units"
+
+local RISKY_MACH, LOW_TAU, HIGH_TAU = 0.3, 0.5005, 3
+local RISKY_PRESSURE = 0.05 -- as a relative change of density
+local RISKY_OFFSET = 10 -- a scalar's distance from its reference, over its range
+local FACE_SAMPLES = 16
+
+---@class cascata.Report
+---@field sim cascata.Simulation
+---@field lines string[]
+---@field warnings string[]
+local Report = {}
+Report.__index = Report
+
+function Report:add(label, format, ...)
+  self.lines[#self.lines + 1] = check.format("  %-9s ", label) .. check.format(format, ...)
+end
+
+function Report:warn(format, ...)
+  self.warnings[#self.warnings + 1] = self.sim._place .. "warning: " .. check.format(format, ...)
+end
+
+---@param bytes number
+---@return string
+local function show_bytes(bytes)
+  for _, unit in ipairs { "kB", "MB", "GB", "TB" } do
+    bytes = bytes / 1000
+    if bytes < 999.5 or unit == "TB" then return check.format("%.3g %s", bytes, unit) end
+  end
+end
+
+function Report:grid()
+  local info = self.sim:info()
+  local processes = info.ranks == 1 and ""
+    or check.format(" each on %d processes (%s)", info.ranks, table.concat(info.blocks, " x "))
+  self.lines[1] = check.format("%s on %s cells, %s precision, %s, %d thread%s%s", info.lattice,
+    table.concat(info.cells, " x "), info.precision, info.instruction_set,
+    info.threads, info.threads == 1 and "" or "s", processes)
+  self:add("memory", "%s%s", show_bytes(info.bytes), info.ranks > 1 and " on the first process"
+    or "")
+end
+
+--- The least and the greatest of a value at the start, where it can be read.
+---@param given cascata.Value
+---@return number? least
+---@return number? greatest
+function Report:range(given)
+  if type(given) == "number" then return given, given end
+  local read, least = pcall(self.sim.min, self.sim, given)
+  if read then return least, self.sim:max(given) end
+end
+
+---@param given cascata.FluidOptions|cascata.ScalarOptions
+---@param scalar? cascata.Scalar
+function Report:tau(given, scalar)
+  local name, value = scalar and scalar.name or "fluid", given.tau or given.viscosity
+    or given.diffusivity
+  local low, high = self:range(value)
+  if not low then return self:add(name, "tau varies") end
+  local cs2 = terms.cs2(self.sim, scalar)
+  if given.tau == nil then
+    local unit = units.of(self.sim, "diffusivity") * cs2
+    low, high = 0.5 + low / unit, 0.5 + high / unit
+  end
+  self:add(name, "tau = %.6g%s%s", low, high > low and check.format(" to %.6g", high) or "",
+    type(value) == "number" and "" or " at the start")
+  if low < LOW_TAU and type(value) == "number" then
+    self:warn("%s: tau = %.8g is very near 1/2, so fine detail is not resolved and the run may "
+      .. "diverge; refine the grid%s", name, low, scalar and "" or " or use cas.smagorinsky")
+  elseif high > HIGH_TAU and type(value) == "number" then
+    self:warn("%s: tau = %.4g is large, which costs accuracy; shorten dt%s", name, high,
+      given.rates == nil and ' or use rates = "trt"' or "")
+  end
+end
+
+local function length(x, y, z) return math.sqrt(x * x + y * y + (z or 0) ^ 2) end
+
+--- The greatest speed that a function gives on a lattice of points over a face, at the start.
+---@param face cascata.Boundary
+---@return number
+function Report:face_speed(face)
+  local sim, fastest = self.sim, 0
+  for n = 0, FACE_SAMPLES ^ (sim._dimensions - 1) - 1 do
+    local p, rest = { t = 0, z = 0, k = 1 }, n
+    for axis = 1, sim._dimensions do
+      local cells = sim._cells[axis]
+      local at = face.upper and cells or 0
+      if axis ~= face.axis then
+        at, rest = math.floor(rest % FACE_SAMPLES * cells / FACE_SAMPLES) + 0.5,
+          math.floor(rest / FACE_SAMPLES)
+      end
+      p[("xyz"):sub(axis, axis)] = sim._units.origin[axis] + at * sim._units.dx
+      p[("ijk"):sub(axis, axis)] = math.min(math.floor(at) + 1, cells)
+    end
+    fastest = math.max(fastest, length(face.velocity(p)))
+  end
+  return fastest
+end
+
+--- The greatest speed that is known before the run, and where it comes from.
+---@return number speed
+---@return string? source
+function Report:speed()
+  local sim, fastest, source = self.sim, 0, nil
+  local function consider(key, known, speed)
+    if known and speed > fastest then fastest, source = speed, key end
+  end
+  if sim._options.velocity or sim._fluid and (sim._options.fluid.initial or {}).velocity then
+    consider(sim._fluid and "fluid.initial.velocity" or "velocity", true, sim:max("speed"))
+  end
+  for _, boundary in ipairs(sim._boundaries) do
+    local velocity = boundary and boundary.velocity
+    if type(velocity) == "function" and boundary.axis then
+      consider(boundary.key, pcall(self.face_speed, self, boundary))
+    elseif type(velocity) == "table" then
+      consider(boundary.key, pcall(length, velocity[1], velocity[2], velocity[3]))
+    end
+  end
+  return fastest, source
+end
+
+function Report:mach()
+  local speed, source = self:speed()
+  if not source then return self:add("Mach", "not known before the run") end
+  speed = speed / units.of(self.sim, "velocity")
+  local mach = speed * math.sqrt(3)
+  self:add("Mach", "%.3g (%.3g cells a step, from %s)", mach, speed, source)
+  if mach > RISKY_MACH then
+    self:warn("the Mach number is %.2g, from %s; above %g the flow is visibly compressible and may "
+      .. "diverge; shorten dt, or in lattice units lower the speed", mach, source, RISKY_MACH)
+  end
+end
+
+function Report:pressures()
+  for _, boundary in ipairs(self.sim._boundaries) do
+    local pressure = boundary and boundary.pressure
+    local change = type(pressure) == "number" and 3 * pressure / units.of(self.sim, "pressure") or 0
+    if math.abs(change) > RISKY_PRESSURE then
+      self:warn("%s.pressure changes the density by %.3g%%; pressure is gauge, so leave out the "
+        .. "ambient pressure, or else shorten dt", boundary.key, 100 * change)
+    end
+  end
+end
+
+--- The flow's slight compressibility, and rounding, act on a scalar's distance from its reference.
+---@param scalar cascata.Scalar
+function Report:offset(scalar)
+  local sim = self.sim
+  if not sim._fluid and sim._precision == "double" then return end
+  local low, high = sim:min(scalar.name), sim:max(scalar.name)
+  local driven = scalar.given.source ~= nil
+  for _, boundary in ipairs(sim._boundaries) do
+    local condition = boundary and boundary.scalars[scalar.index + 1] or {}
+    if condition.kind ~= "flux" and type(condition.value) == "number" then
+      low, high = math.min(low, condition.value), math.max(high, condition.value)
+    else
+      driven = driven or condition.value ~= nil
+    end
+  end
+  local middle = (low + high) / 2
+  local offset = math.abs(middle - scalar.reference)
+  local varies = high - low > 1e-5 * offset
+  if varies and offset > RISKY_OFFSET * (high - low) or not varies and driven and offset > 100 then
+    self:warn("%s lies near %.6g, far from zero beside its range (%.6g to %.6g), which magnifies its "
+      .. "errors; add reference = %.6g to scalars.%s", scalar.name, middle, low, high, middle,
+        scalar.name)
+  end
+end
+
+function Report:functions()
+  local modes, label = self.sim:explain(), "functions"
+  for _, key in ipairs(check.sorted_keys(modes)) do
+    if modes[key].mode ~= "constant" then
+      self:add(label, "%s: %s", key, modes[key].mode)
+      label = ""
+    end
+  end
+end
+
+--- With several processes it is collective.
+---@param sim cascata.Simulation
+---@return string[] lines
+---@return string[] warnings
+return function(sim)
+  local report = setmetatable({ sim = sim, lines = {}, warnings = {} }, Report)
+  report:grid()
+  if sim._fluid then
+    report:tau(sim._options.fluid)
+    report:pressures()
+  end
+  for _, scalar in ipairs(sim._scalars) do
+    report:tau(scalar.given, scalar)
+    report:offset(scalar)
+  end
+  if sim._fluid or sim._options.velocity then report:mach() end
+  report:functions()
+  return report.lines, report.warnings
+end
