@@ -53,8 +53,8 @@ function absorption.force(sim)
     local rate = math.min(DRAG * sim._units.dx / face.absorb.thickness, 1)
     local drag = rate * ramp(sim, face) * node.input(RHO)
     for axis, far in ipairs(face.absorb.velocity) do
-      nodes[axis] =
-        nodes[axis] - drag * (node.input(UX + axis - 1) - far / units.of(sim, "velocity"))
+      local excess = node.input(UX + axis - 1) - far / units.of(sim, "velocity")
+      nodes[axis] = nodes[axis] - drag * excess
     end
   end)
 end

@@ -31,10 +31,8 @@ local Condition = { __name = "cascata.Condition" }
 ---@return cascata.Condition
 local function new(kind, options)
   local copy = {}
-  for key, value in pairs(check.optional(options, {}, check.table,
-    "cas." .. kind .. "'s argument")) do
-    copy[key] = value
-  end
+  options = check.optional(options, {}, check.table, "cas." .. kind .. "'s argument")
+  for key, value in pairs(options) do copy[key] = value end
   return setmetatable({ kind = kind, options = copy, place = check.where() }, Condition)
 end
 

@@ -35,9 +35,8 @@ local function parse_number(name, text, default)
     check.fail("%s=%s has a comma; write a decimal point (%s=%s), and no thousands separator", name,
       text, name, pointed)
   end
-  return check.fail('%s=%s: the parameter %s must be a finite number, like its default, %s', name,
-    text,
-    name, check.show(default))
+  return check.fail("%s=%s: the parameter %s must be a finite number, like its default, %s",
+    name, text, name, check.show(default))
 end
 
 --- An override, as the same type as its default.

@@ -66,6 +66,26 @@ function Simulation:sample(quantity, x, y, z)
   return unpack(read(self, quantity, function(handle, q) return core.sample(handle, q, point) end))
 end
 
+---@param sim cascata.Simulation
+---@param array cascata.Array
+---@param components integer
+---@return boolean partial it covers a part of the grid, as only an array that a host lent may
+local function check_target(sim, array, components)
+  if array.components ~= components then
+    check.fail("sim:field's into has %d components, but the quantity has %d", array.components,
+      components)
+  end
+  local partial, writes = false, core.array_writes(array) -- which is NaN for a lent one
+  for axis, cells in ipairs(sim._cells) do
+    partial = partial or (array.cells[axis] or 1) ~= cells
+  end
+  if partial and writes == writes then
+    check.fail("sim:field's into has %s cells, but the grid has %s",
+      table.concat(array.cells, " x "), table.concat(sim._cells, " x ", 1, sim._dimensions))
+  end
+  return partial
+end
+
 --- A copy of the quantity in every cell; 0 inside bodies. An array given as `into` is filled in
 --- place; if a host lent it, it may cover a part of the grid, on each rank a part of its own.
 ---@param quantity cascata.Quantity
@@ -75,20 +95,9 @@ function Simulation:field(quantity, options)
   local into = check.optional(options, {}, check.keys, "sim:field's options", { "into" }).into
   check.that(into == nil or value.is_array(into), into, "sim:field's into", "an array")
   return read(self, quantity, function(handle, q, components)
-    local array, own = into
-      or core.array({ unpack(self._cells, 1, self._dimensions) }, components), false
-    if array.components ~= components then
-      check.fail("sim:field's into has %d components, but the quantity has %d", array.components,
-        components)
-    end
-    for axis, cells in ipairs(self._cells) do own = own or (array.cells[axis] or 1) ~= cells end
-    local writes = core.array_writes(array)
-    if own and writes == writes then -- it is NaN for an array that a host lent
-      check.fail("sim:field's into has %s cells, but the grid has %s",
-        table.concat(array.cells, " x "),
-        table.concat(self._cells, " x ", 1, self._dimensions))
-    end
-    core.read(handle, q, array, core.agree(handle, own and 1 or 0) == 1)
+    local array = into or core.array({ unpack(self._cells, 1, self._dimensions) }, components)
+    local partial = check_target(self, array, components)
+    core.read(handle, q, array, core.agree(handle, partial and 1 or 0) == 1)
     return array
   end)
 end

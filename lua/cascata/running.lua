@@ -57,8 +57,8 @@ function running.read_goal(sim, options, what)
   if next(check.keys(options, what, { "until_step", "until_time", "steady" })) == nil then
     check.fail("%s needs until_step, until_time or steady", what)
   end
-  local goal = { last = math.huge,
-    steady = check.optional(options.steady, nil, check.positive, "steady") }
+  local goal = { last = math.huge }
+  goal.steady = check.optional(options.steady, nil, check.positive, "steady")
   for _, key in ipairs { "until_step", "until_time" } do
     local limit = options[key]
     if limit ~= nil and limit ~= math.huge then

@@ -46,16 +46,14 @@ end
 ---@param given cascata.FluidOptions|cascata.ScalarOptions
 ---@param scalar? cascata.Scalar
 local function set_coefficient(sim, given, scalar)
-  local name = scalar and "diffusivity" or "viscosity"
+  local term = scalar and "diffusivity" or "viscosity"
   local owner = scalar and "scalars." .. scalar.name or "fluid"
-  local use = { key = owner .. "." .. name, unit = units.of(sim, "diffusivity") }
+  local use = { key = owner .. "." .. term, unit = units.of(sim, "diffusivity") }
   if given.tau ~= nil then
-    name, use = "tau", { key = owner .. ".tau", offset = 0.5, unit = 1 / terms.cs2(sim, scalar) }
+    use = { key = owner .. ".tau", offset = 0.5, unit = 1 / terms.cs2(sim, scalar) }
   end
   use.wrap = not scalar and absorption.viscosity(sim) or nil
-  set(sim, given[name],
-    { scalar and "diffusivity" or "viscosity", scalar = scalar and scalar.index },
-    use)
+  set(sim, given[term] or given.tau or false, { term, scalar = scalar and scalar.index }, use)
 end
 
 ---@param sim cascata.Simulation

@@ -1,7 +1,5 @@
---- Loading a case file, and the rules that it runs under.
+--- The rules that a case runs under.
 local check = require "cascata.check"
-local core = require "cascata.core"
-local encoding = require "cascata.encoding"
 
 local case = {}
 
@@ -9,26 +7,6 @@ local case = {}
 local OPTIONAL = {
   jit = true, bit = true, unpack = true, setfenv = true, getfenv = true, loadstring = true,
 }
-local MOST_BYTES = 64 * 2 ^ 20
-
---- The file as a function. It may have a byte-order mark or a #! line, or be UTF-16.
----@param path string
----@param load fun(text: string, name: string): function
----@return function
-function case.load(path, load)
-  local bytes = core.read_file(nil, path, MOST_BYTES)
-  if not bytes then check.fail_at("", "cannot open %s: there is no such file", path) end
-  local text = encoding.unmark(bytes):gsub("^#[^\r\n]*", "")
-  local ok, loaded = pcall(load, text, "@" .. path)
-  if ok then return loaded end
-  if text:find("\0", 1, true) then
-    check.fail_at("", "%s holds zero bytes: it is UTF-16 without a byte-order mark, or not text; "
-      .. "save it as UTF-8", path)
-  elseif loaded:find("near '<\\%d+>'") then
-    loaded = loaded .. "; outside strings and comments use ASCII only, with plain quotes and minus"
-  end
-  error(loaded, 0)
-end
 
 --- Libraries, the package among them, may probe for globals.
 ---@param source string a chunk's name

@@ -22,8 +22,8 @@ local SHORT_RUN, SHORT_RUNS = 1, 3 -- so many runs are summed up even if under s
 ---@return cascata.Console
 function Console.new(columns)
   local now = core.clock()
-  return setmetatable({ columns = columns, began = now, next_line = now + FIRST_LINE, runs = 0 },
-    Console)
+  local console = { columns = columns, began = now, next_line = now + FIRST_LINE, runs = 0 }
+  return setmetatable(console, Console)
 end
 
 function Console:clear()
@@ -94,7 +94,8 @@ local function describe(progress)
     parts[#parts + 1] = (progress.change and "at most " or "")
       .. Console.duration(math.ceil(progress.remaining)) .. " left"
   end
-  return table.concat(parts, ", ")
+  local done = progress.fraction and check.format("%3d%% ", math.floor(100 * progress.fraction))
+  return (done or "") .. table.concat(parts, ", ")
 end
 
 ---@param progress cascata.Progress
@@ -104,9 +105,7 @@ function Console:draw(progress, columns)
   if progress.fraction then
     local full = math.floor(progress.fraction * BAR)
     local bar = "[" .. ("#"):rep(full) .. ("."):rep(BAR - full) .. "] "
-    line = check.format("%s%3d%% %s", columns >= 80 and bar
-      or "", math.floor(100 * progress.fraction),
-      line)
+    line = (columns >= 80 and bar or "") .. line
   end
   io.stderr:write("\r" .. line:sub(1, columns - 1) .. "\27[K")
   self.drawn = true
@@ -131,9 +130,7 @@ function Console:progress(progress)
   if columns and os.getenv("TERM") ~= "dumb" then return self:draw(progress, columns) end
   if now < self.next_line then return end
   self.next_line = now + math.min(math.max((now - self.began) / 2, 5), LONGEST_GAP)
-  self:say("%s%s", progress.fraction and check.format("%3d%% ", math.floor(100 * progress.fraction))
-    or "",
-    describe(progress))
+  self:say("%s", describe(progress))
 end
 
 return Console

@@ -4,6 +4,7 @@ local case = require "cascata.launcher.case"
 local check = require "cascata.check"
 local command = require "cascata.launcher.command"
 local Console = require "cascata.launcher.console"
+local loader = require "cascata.loader"
 local processes = require "cascata.launcher.processes"
 local Session = require "cascata.launcher.session"
 
@@ -13,7 +14,7 @@ local FAILURE, MISUSE = 1, 2
 ---@param path string
 ---@param system cascata.System
 local function describe_case(path, system)
-  local chunk, stdout = case.load(path, system.load), io.stdout
+  local chunk, stdout = loader.file(path), io.stdout
   local function finish(defaults)
     stdout:write(command.describe(path, defaults))
     os.exit(0, true)
@@ -74,7 +75,7 @@ local function run_case(parsed, system, console, size)
   }
   console:share()
   local ok, message = xpcall(function()
-    session:finish(case.load(parsed.case, system.load)((table.unpack or unpack)(parsed.words)))
+    session:finish(loader.file(parsed.case)((table.unpack or unpack)(parsed.words)))
   end, function(failure)
     local text, snapshot = describe_failure(failure), session:snapshot(failure)
     if parsed.traceback then text = debug.traceback(text, 2) end

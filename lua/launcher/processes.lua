@@ -27,9 +27,8 @@ function processes.search_beside(program)
   local folder = program:match("^([^?;]*)/[^/]*$")
   if not folder then return end
   local build, version = rawget(_G, "jit") and "luajit" or "lua5.4", _VERSION:match("[%d.]+")
-  package.cpath =
-    check.format("%s/%s/?.so;%s/../lib/lua/%s/?.so;%s", folder, build, folder, version,
-    package.cpath)
+  package.cpath = check.format("%s/%s/?.so;%s/../lib/lua/%s/?.so;%s", folder, build, folder,
+    version, package.cpath)
 end
 
 --- Starts MPI, and spreads every new simulation over all processes.
@@ -38,10 +37,10 @@ end
 function processes.join(size)
   local found, mpi = pcall(require, "cascata.mpi")
   if not found then
+    local cause = mpi:find("not found", 1, true) and "this cascata was built without MPI"
+      or "its MPI module does not load (" .. mpi:gsub("%s+", " ") .. ")"
     check.fail_at("", "started as %d processes, but %s; run it without mpirun, or install MPI and "
-      .. "build again", size, mpi:find("not found", 1, true)
-        and "this cascata was built without MPI"
-      or "its MPI module does not load (" .. mpi:gsub("%s+", " ") .. ")")
+      .. "build again", size, cause)
   end
   hooks.comm = mpi.world()
   if mpi.size() ~= size then

@@ -39,8 +39,8 @@ function Report:grid()
   self.lines[1] = check.format("%s on %s cells, %s precision, %s, %d thread%s%s", info.lattice,
     table.concat(info.cells, " x "), info.precision, info.instruction_set,
     info.threads, info.threads == 1 and "" or "s", processes)
-  self:add("memory", "%s%s", show_bytes(info.bytes), info.ranks > 1 and " on the first process"
-    or "")
+  local whose = info.ranks > 1 and " on the first process" or ""
+  self:add("memory", "%s%s", show_bytes(info.bytes), whose)
 end
 
 --- The least and the greatest of a value at the start, where it can be read.
@@ -56,8 +56,8 @@ end
 ---@param given cascata.FluidOptions|cascata.ScalarOptions
 ---@param scalar? cascata.Scalar
 function Report:tau(given, scalar)
-  local name, value = scalar and scalar.name or "fluid", given.tau or given.viscosity
-    or given.diffusivity
+  local name = scalar and scalar.name or "fluid"
+  local value = given.tau or given.viscosity or given.diffusivity
   local low, high = self:range(value)
   if not low then return self:add(name, "tau varies") end
   local cs2 = terms.cs2(self.sim, scalar)
@@ -89,8 +89,8 @@ function Report:face_speed(face)
       local cells = sim._cells[axis]
       local at = face.upper and cells or 0
       if axis ~= face.axis then
-        at, rest = math.floor(rest % FACE_SAMPLES * cells / FACE_SAMPLES) + 0.5,
-          math.floor(rest / FACE_SAMPLES)
+        at = math.floor(rest % FACE_SAMPLES * cells / FACE_SAMPLES) + 0.5
+        rest = math.floor(rest / FACE_SAMPLES)
       end
       p[("xyz"):sub(axis, axis)] = sim._units.origin[axis] + at * sim._units.dx
       p[("ijk"):sub(axis, axis)] = math.min(math.floor(at) + 1, cells)
@@ -164,9 +164,8 @@ function Report:offset(scalar)
   local offset = math.abs(middle - scalar.reference)
   local varies = high - low > 1e-5 * offset
   if varies and offset > RISKY_OFFSET * (high - low) or not varies and driven and offset > 100 then
-    self:warn("%s lies near %.6g, far from zero beside its range (%.6g to %.6g), which magnifies its "
-      .. "errors; add reference = %.6g to scalars.%s", scalar.name, middle, low, high, middle,
-        scalar.name)
+    self:warn("%s lies far from zero beside its range (%.6g to %.6g), which magnifies its errors; "
+      .. "add reference = %.6g to scalars.%s", scalar.name, low, high, middle, scalar.name)
   end
 end
 

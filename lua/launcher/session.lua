@@ -12,7 +12,6 @@ local report = require "cascata.launcher.report"
 ---@field signal fun(): integer?
 ---@field columns fun(): integer?
 ---@field pause fun(seconds: number)
----@field load fun(text: string, name: string): function
 ---@field program fun(): string?
 
 ---@class cascata.Session
