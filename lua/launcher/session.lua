@@ -52,6 +52,7 @@ end
 function Session:created(sim)
   self:refuse_stray_parameters()
   self.made = self.made + 1
+  sim._note.ordinal = self.made > 1 and self.made or nil -- for `resume` to know its own files
   if self.command.quiet and not self.command.check then return end
   local lines, warnings = report(sim)
   if self.command.check then
@@ -62,33 +63,43 @@ function Session:created(sim)
   for _, warning in ipairs(warnings) do self.console:say("%s", warning) end
 end
 
---- Loads the latest of the simulation's checkpoints, as soon as it has declared any.
+--- Loads the latest of the files that these actions have saved.
 ---@param sim cascata.Simulation
-function Session:resume(sim)
-  local actions, newest, step = sim._schedule:checkpoints(), nil, sim:steps()
-  if #actions == 0 and self.resumed[sim] == nil then
-    self.console:say("%swarning: there is nothing to resume from, because no cas.checkpoint is "
-      .. "scheduled yet; starting from step %d", check.where(), step)
-  end
-  self.resumed[sim] = #actions > 0
+---@param actions cascata.Action[]
+---@return string? path
+local function load_latest(sim, actions)
+  local ordinal, latest, step = sim._note.ordinal, nil, -1
   for _, action in ipairs(actions) do
-    local file = io.open(action.checkpoint, "rb")
+    local path = action.checkpoint
+    local file = io.open(path, "rb")
     if file then file:close() end
     if core.agree(sim._handle, file and 1 or 0) == 1 then
-      sim:load(action.checkpoint)
-      if not newest or sim:steps() > newest.step then
-        newest = { step = sim:steps(), action = action }
+      sim:load(path)
+      if sim._note.ordinal ~= ordinal then
+        check.fail("%s is from simulation %d of this case, not from simulation %d; to resume, "
+          .. "each needs a checkpoint path of its own", path, sim._note.ordinal or 1, ordinal or 1)
       end
+      if sim:steps() > step then latest, step = path, sim:steps() end
     end
   end
-  if newest then
-    if sim:steps() ~= newest.step then sim:load(newest.action.checkpoint) end
+  if latest and sim:steps() ~= step then sim:load(latest) end
+  return latest
+end
+
+--- Resumes a simulation as soon as it has a checkpoint in its schedule.
+---@param sim cascata.Simulation
+function Session:resume(sim)
+  local actions, step = sim._schedule:checkpoints(), sim:steps()
+  local path = load_latest(sim, actions)
+  if path then
+    self:tell("Resuming from %s, at step %d.", path, sim:steps())
     checkpoints.retrace_from(sim, step)
-    self:tell("Resuming from %s, at step %d.", newest.action.checkpoint, newest.step)
-  elseif #actions > 0 then
-    self.console:say("warning: there is no checkpoint %s to resume from; starting from step %d",
-      actions[1].checkpoint, step)
+  elseif actions[1] or self.resumed[sim] == nil then
+    self.console:say("%swarning: there is nothing to resume from, as %s; going on from step %d",
+      check.where(), actions[1] and actions[1].checkpoint .. " does not exist"
+      or "no cas.checkpoint is scheduled yet", step)
   end
+  self.resumed[sim] = actions[1] ~= nil
 end
 
 ---@param sim cascata.Simulation
