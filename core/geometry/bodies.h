@@ -8,7 +8,7 @@
 struct cas_geometry {
   const cas_options *options;
   cas_box box;
-  cas_domain domain;
+  cas_extent domain;
   CAS_LIST(cas_region) regions; /* one for each body */
   cas_pieces pieces;
   cas_probe probe;

@@ -6,7 +6,7 @@
 
 enum { SAMPLES_PER_STEP = 4, MOST_ITERATIONS = 200 };
 
-static cas_vector wrapped(const cas_domain *domain, cas_vector point) {
+static cas_vector wrapped(const cas_extent *domain, cas_vector point) {
   for (int a = 0; a < 3; a++)
     if (domain->periodic[a])
       point.at[a] -= floor(point.at[a] / domain->cells[a]) * domain->cells[a];
@@ -33,7 +33,7 @@ static void evaluate(cas_probe *probe, const cas_region *region, int count,
   for (int n = 0; n < count && probe->status == CAS_OK; n++)
     if (isnan(values[n]))
       probe->status = CAS_FAIL(probe->error, CAS_INVALID, "a shape's function gives NaN at %s",
-                               cas_domain_point(probe->domain, points[n]).text);
+                               cas_extent_point(probe->domain, points[n]).text);
   for (int n = 0; n < count && probe->status != CAS_OK; n++) values[n] = 1;
 }
 

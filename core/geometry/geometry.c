@@ -8,9 +8,9 @@
 /* A link is followed this far past its end, to find a surface that the end only touches. */
 static const double OVERSHOOT = 1e-3;
 
-static cas_domain domain_of(const cas_options *options) {
+static cas_extent domain_of(const cas_options *options) {
   const cas_lattice *lattice = cas_lattice_find(options->lattice);
-  cas_domain domain = {.dimensions = lattice ? lattice->dimensions : 3, .units = options->units};
+  cas_extent domain = {.dimensions = lattice ? lattice->dimensions : 3, .units = options->units};
   if (!(domain.units.dx > 0)) domain.units.dx = 1;
   for (int a = 0; a < 3; a++) {
     const bool used = a < domain.dimensions;
@@ -99,14 +99,14 @@ void cas_geometry_begin(cas_geometry *geometry, bool want_normals, cas_error *er
 }
 
 /* The index of a cell's image in the grid, or -1 beyond a face. */
-static int image_of(const cas_domain *domain, int axis, int index) {
+static int image_of(const cas_extent *domain, int axis, int index) {
   const int cells = domain->cells[axis];
   if (index >= 0 && index < cells) return index;
   return domain->periodic[axis] ? (index % cells + cells) % cells : -1;
 }
 
 cas_vector cas_geometry_centre(const cas_geometry *geometry, const int cell[3]) {
-  const cas_domain *domain = &geometry->domain;
+  const cas_extent *domain = &geometry->domain;
   cas_vector centre = {{0}};
   for (int a = 0; a < domain->dimensions; a++)
     centre.at[a] = (domain->periodic[a] ? image_of(domain, a, cell[a]) : cell[a]) + 0.5;
@@ -114,7 +114,7 @@ cas_vector cas_geometry_centre(const cas_geometry *geometry, const int cell[3]) 
 }
 
 static void mark_row(cas_geometry *geometry, int j, int k, uint16_t *bodies) {
-  const cas_domain *domain = &geometry->domain;
+  const cas_extent *domain = &geometry->domain;
   const cas_box *box = &geometry->box;
   memset(bodies, 0, (size_t)box->cells[0] * sizeof *bodies);
   if (image_of(domain, 1, j) < 0 || image_of(domain, 2, k) < 0) return;

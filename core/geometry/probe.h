@@ -25,7 +25,7 @@ typedef struct cas_crossing {
 /* Working memory, and the state of a question. The first failure stays in `status`, and answers
  * after it mean nothing. */
 typedef struct cas_probe {
-  const cas_domain *domain;
+  const cas_extent *domain;
   cas_status status;
   cas_error *error;
   cas_segment segment;

@@ -59,7 +59,7 @@ static cas_status unite(cas_region *region, cas_error *error) {
 }
 
 static void lay_primitive(cas_region *region, const cas_shape *shape, const cas_affine *to_lattice,
-                          const cas_domain *domain) {
+                          const cas_extent *domain) {
   region->shape = shape;
   region->to_shape = cas_affine_inverse(to_lattice);
   const cas_vector *rows = region->to_shape.rows;
@@ -81,7 +81,7 @@ static bool is_prism(const cas_shape *shape, const cas_affine *to_lattice, int a
 }
 
 /* The images that come within the domain's reach are shifted by first to last periods. */
-static void find_images(const pending *item, const cas_domain *domain, int axis, double *first,
+static void find_images(const pending *item, const cas_extent *domain, int axis, double *first,
                         double *last) {
   *first = *last = 0;
   if (!domain->periodic[axis] || item->shape->kind == CAS_SHAPE_FUNCTION) return;
@@ -99,7 +99,7 @@ static void find_images(const pending *item, const cas_domain *domain, int axis,
 }
 
 /* Adds each image of a primitive to a union. */
-static cas_status add_images(cas_region *region, const pending *item, const cas_domain *domain,
+static cas_status add_images(cas_region *region, const pending *item, const cas_extent *domain,
                              cas_error *error) {
   double first[3], counts[3];
   for (int a = 0; a < 3; a++) {
@@ -112,7 +112,7 @@ static cas_status add_images(cas_region *region, const pending *item, const cas_
     return CAS_FAIL(
         error, CAS_INVALID, "a part has over %d periodic images: %s. Are the units the same?",
         CAS_MAX_IMAGES,
-        cas_domain_compare(domain, cas_map_bounds(&item->to_lattice, item->shape->bounds)).text);
+        cas_extent_compare(domain, cas_map_bounds(&item->to_lattice, item->shape->bounds)).text);
   for (int n = 0; n < (int)images; n++) {
     cas_affine to_lattice = item->to_lattice;
     for (int a = 0, rest = n; a < 3; rest /= (int)counts[a++])
@@ -126,7 +126,7 @@ static cas_status add_images(cas_region *region, const pending *item, const cas_
 
 /* Takes an unwrapped shape apart: a primitive into the union, and a union onto the stack. */
 static cas_status open_into(cas_region *region, const pending *item, pending_list *stack,
-                            const cas_domain *domain, cas_error *error) {
+                            const cas_extent *domain, cas_error *error) {
   if (item->shape->kind != CAS_SHAPE_COMPOUND) return add_images(region, item, domain, error);
   const bool pushed = CAS_PUSH(*stack, part_of(item, 1)) && CAS_PUSH(*stack, part_of(item, 0));
   return pushed ? CAS_OK : CAS_OUT_OF_MEMORY(error);
@@ -134,7 +134,7 @@ static cas_status open_into(cas_region *region, const pending *item, pending_lis
 
 /* Makes a union, even of one primitive. Unions and images within it are opened in a loop; only an
  * inverted part takes a level of recursion. */
-static cas_status build(cas_region *region, pending item, const cas_domain *domain, int depth,
+static cas_status build(cas_region *region, pending item, const cas_extent *domain, int depth,
                         cas_error *error) {
   if (depth > CAS_MAX_NESTING)
     return CAS_FAIL(error, CAS_INVALID,
@@ -158,7 +158,7 @@ static cas_status build(cas_region *region, pending item, const cas_domain *doma
   return status == CAS_OK ? unite(region, error) : status;
 }
 
-cas_status cas_region_build(cas_region *region, const cas_shape *shape, const cas_domain *domain,
+cas_status cas_region_build(cas_region *region, const cas_shape *shape, const cas_extent *domain,
                             cas_error *error) {
   return build(region, (pending){shape, CAS_IDENTITY, false}, domain, 0, error);
 }

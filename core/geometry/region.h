@@ -17,13 +17,13 @@ static inline cas_vector cas_corner(cas_vector point, int corner) {
   return point;
 }
 
-typedef struct cas_domain {
+typedef struct cas_extent {
   int dimensions, cells[3];
   bool periodic[3];
   cas_bounds box;   /* flat in 2D */
   cas_bounds reach; /* the box and a rim: regions are right only in here */
   cas_units units;
-} cas_domain;
+} cas_extent;
 
 typedef struct cas_region {
   cas_bounds bounds; /* as in cas_shape, within the domain's reach */
@@ -39,7 +39,7 @@ typedef struct cas_region {
 } cas_region;
 
 /* Fills a region of zeros, which needs cas_region_release in any case. */
-cas_status cas_region_build(cas_region *region, const cas_shape *shape, const cas_domain *domain,
+cas_status cas_region_build(cas_region *region, const cas_shape *shape, const cas_extent *domain,
                             cas_error *error);
 void cas_region_release(cas_region *region);
 
@@ -61,8 +61,8 @@ typedef struct cas_phrase {
   char text[240];
 } cas_phrase;
 
-cas_phrase cas_domain_point(const cas_domain *domain, cas_vector point);
+cas_phrase cas_extent_point(const cas_extent *domain, cas_vector point);
 /* Gives both bounding boxes. */
-cas_phrase cas_domain_compare(const cas_domain *domain, cas_bounds bounds);
+cas_phrase cas_extent_compare(const cas_extent *domain, cas_bounds bounds);
 
 #endif

@@ -18,7 +18,7 @@ typedef struct finding {
   double covered_cell, thin_cell; /* the number of the first, or infinity */
 } finding;
 
-static cas_phrase point_text(const cas_domain *domain, cas_vector point, int dimensions) {
+static cas_phrase point_text(const cas_extent *domain, cas_vector point, int dimensions) {
   cas_phrase phrase;
   const cas_vector at = cas_along(cas_vector_of(domain->units.origin), domain->units.dx, point);
   (void)snprintf(phrase.text, sizeof phrase.text, dimensions == 2 ? "(%g, %g)" : "(%g, %g, %g)",
@@ -26,11 +26,11 @@ static cas_phrase point_text(const cas_domain *domain, cas_vector point, int dim
   return phrase;
 }
 
-cas_phrase cas_domain_point(const cas_domain *domain, cas_vector point) {
+cas_phrase cas_extent_point(const cas_extent *domain, cas_vector point) {
   return point_text(domain, point, domain->dimensions);
 }
 
-cas_phrase cas_domain_compare(const cas_domain *domain, cas_bounds bounds) {
+cas_phrase cas_extent_compare(const cas_extent *domain, cas_bounds bounds) {
   const bool off_plane = bounds.min.at[2] > 0 || bounds.max.at[2] < 0;
   const int dimensions = off_plane ? 3 : domain->dimensions;
   cas_phrase phrase;
@@ -42,7 +42,7 @@ cas_phrase cas_domain_compare(const cas_domain *domain, cas_bounds bounds) {
   return phrase;
 }
 
-static double cell_number(const cas_domain *domain, const int cell[3]) {
+static double cell_number(const cas_extent *domain, const int cell[3]) {
   return cell[0] + domain->cells[0] * (cell[1] + (double)domain->cells[1] * cell[2]);
 }
 
@@ -119,12 +119,12 @@ static void search_line(cas_geometry *geometry, const span *own, int axis, int c
   }
 }
 
-static bool is_sampled(const cas_domain *domain, int axis, int index) {
+static bool is_sampled(const cas_extent *domain, int axis, int index) {
   return index % SAMPLED_LINE_SPACING == domain->cells[axis] / 2 % SAMPLED_LINE_SPACING;
 }
 
 static cas_status find_thin_walls(cas_geometry *geometry, finding *findings, cas_error *error) {
-  const cas_domain *domain = &geometry->domain;
+  const cas_extent *domain = &geometry->domain;
   const span own = own_cells(geometry);
   cas_geometry_begin(geometry, true, error);
   for (int axis = 0; axis < domain->dimensions; axis++) {
@@ -152,7 +152,7 @@ static cas_bounds whole_bounds(const cas_region *primitive) {
 }
 
 /* Lines find thin walls, but may pass by a wire or a speck. */
-static bool is_slender(const cas_domain *domain, const cas_region *primitive) {
+static bool is_slender(const cas_extent *domain, const cas_region *primitive) {
   const cas_shape *shape = primitive->shape;
   if (shape->kind == CAS_SHAPE_ROUND)
     return 2 * shape->round.radius * sqrt(3) < (1 - CAS_TIE) * primitive->stretch;
@@ -163,7 +163,7 @@ static bool is_slender(const cas_domain *domain, const cas_region *primitive) {
   return narrow >= 2;
 }
 
-static void find_suspects(const cas_domain *domain, const cas_region *region, bool cut_out,
+static void find_suspects(const cas_extent *domain, const cas_region *region, bool cut_out,
                           suspects *found) {
   cut_out ^= region->inverted;
   for (size_t n = 0; n < region->parts.count; n++)
@@ -214,10 +214,10 @@ static void warn_of_mesh(report *to, const suspects *found) {
 }
 
 static void warn_of_absence(report *to, const cas_region *region, bool thin) {
-  const cas_domain *domain = &to->geometry->domain;
+  const cas_extent *domain = &to->geometry->domain;
   const cas_shape *shape = to->body->shape;
   const bool unbounded = shape->outer || cas_bounds_hold(shape->bounds, CAS_EVERYWHERE);
-  const cas_phrase boxes = cas_domain_compare(domain, shape->bounds);
+  const cas_phrase boxes = cas_extent_compare(domain, shape->bounds);
   if (cas_bounds_empty(shape->bounds) && !shape->outer)
     warn(to, "is empty: the shapes that it intersects do not meet");
   else if (!region->outer && cas_bounds_empty(cas_bounds_common(region->bounds, domain->box)))
@@ -235,7 +235,7 @@ static void warn_of_absence(report *to, const cas_region *region, bool thin) {
 }
 
 static void warn_of_body(report *to, const cas_region *region, finding own, bool any_fluid) {
-  const cas_domain *domain = &to->geometry->domain;
+  const cas_extent *domain = &to->geometry->domain;
   suspects found = {0};
   find_suspects(domain, region, false, &found);
   warn_of_mesh(to, &found);
@@ -244,15 +244,15 @@ static void warn_of_body(report *to, const cas_region *region, finding own, bool
     warn_of_absence(to, region, thin);
   } else if (found.huge) {
     warn(to, "is far larger than the box: %s. Check its units",
-         cas_domain_compare(domain, whole_bounds(found.huge)).text);
+         cas_extent_compare(domain, whole_bounds(found.huge)).text);
   } else if (!any_fluid) {
     warn(to, "leaves no fluid in the box: %s. Check its units and which side is solid",
-         cas_domain_compare(domain, to->body->shape->bounds).text);
+         cas_extent_compare(domain, to->body->shape->bounds).text);
   } else if (thin) {
     const cas_vector place = found.slender ? cas_bounds_middle(found.slender->bounds)
                                            : numbered_centre(to->geometry, own.thin_cell);
     warn(to, "is thinner than a cell (%g) near %s, where fluid may pass through. Refine the grid",
-         domain->units.dx, cas_domain_point(domain, place).text);
+         domain->units.dx, cas_extent_point(domain, place).text);
   }
 }
 

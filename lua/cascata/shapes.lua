@@ -294,7 +294,9 @@ end
 for event, operator in pairs { __add = "+", __sub = "-", __mul = "*" } do
   local what = "each side of a shape's " .. operator
   local function combine(_, a, b) return core.shape_combine(a, b, operator) end
-  Shape[event] = function(a, b) return new(combine, shapes.check(a, what), shapes.check(b, what)) end
+  Shape[event] = function(a, b)
+    return new(combine, shapes.check(a, what), shapes.check(b, what))
+  end
 end
 
 ---@return cascata.Shape
