@@ -3,6 +3,7 @@
 local action = require "cascata.output.action"
 local check = require "cascata.check"
 local core = require "cascata.core"
+local schedule = require "cascata.schedule"
 local value = require "cascata.value"
 
 ---@class cascata.Statistics: cascata.Action
@@ -85,7 +86,7 @@ end
 ---@param sim cascata.Simulation
 function Statistics:write(sim)
   local step, name = sim:steps(), self:kept(sim).name
-  if step < (self.from.steps or self.from.time / sim._units.dt - 1e-6) then return end
+  if step < schedule.step_at(self.from.steps or self.from.time / sim._units.dt) then return end
   if sim._note[name] and sim._note[name].step == step then return end
   local count = self:count(sim) + 1
   sim._scope:call(function() self:add_sample(sim._scope, count) end)

@@ -58,6 +58,7 @@ end
 ---@field step? integer the last that it wrote
 ---@field loads integer the simulation's count of them at that time
 ---@field header? string of a CSV file
+---@field writer? cascata.Action the last to write to it
 ---@field entries? string of a series
 
 --- The journal of a file, and how the file goes on at this step: it is "new"; or it continues at

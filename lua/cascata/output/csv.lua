@@ -130,11 +130,13 @@ function Csv:require_columns(written, header)
 end
 
 --- An action that serves one simulation after another, as in a sweep, keeps adding to its file.
+--- Run again at one step it replaces its own rows, but not those of another action.
 ---@param sim cascata.Simulation
 ---@return string path
 function Csv:write(sim)
   local header, rows = format(sim, self:sheet(sim))
   local journal, how = action.journal(sim, self.path)
+  if how == "rewind" and journal.loads == sim._loads and journal.writer ~= self then how = "end" end
   if how == "rewind" then
     local text = core.read_file(sim._handle, self.path) or ""
     if text == "" then text = header end
@@ -147,7 +149,7 @@ function Csv:write(sim)
   else
     core.write_file(sim._handle, self.path, header .. rows)
   end
-  self.header, journal.header = header, header
+  self.header, journal.header, journal.writer = header, header, self
   action.record(sim, journal)
   return self.path
 end

@@ -1,0 +1,159 @@
+local cas = require "cascata"
+local files = require "spec.support.files"
+local helpers = require "spec.support.helpers"
+
+describe("a checkpoint", function()
+  local path = files.scratch(before_each, after_each)
+
+  local function post(radius)
+    return { post = cas.wall { shape = cas.circle { center = { 5.2, 3.4 }, radius = radius } } }
+  end
+
+  --- With a force that depends on time and on the flow, a curved wall, a moving one and a scalar.
+  local function channel(changes)
+    return helpers.box(helpers.merged({
+      cells = { 11, 7 }, periodic = { "x" },
+      fluid = {
+        tau = 0.7,
+        force = function(p) return 1e-4 * math.cos(p.t / 3) - 0.1 * p.ux, 1e-4 * p.T end,
+      },
+      scalars = { T = { tau = 0.9 } },
+      boundaries = { ymin = cas.wall { T = 1 }, ymax = cas.wall { velocity = { 0.02, 0 } } },
+      bodies = post(1.7),
+    }, changes))
+  end
+
+  local function state(sim)
+    local cells = { steps = sim:steps() }
+    for n = 0, 76 do
+      local x, y = n % 11 + 0.5, math.floor(n / 11) + 0.5
+      if (x - 5.2) ^ 2 + (y - 3.4) ^ 2 > 4 then
+        cells[n] = { sim:populations(x + 0.5, y + 0.5), (sim:sample("T", x, y)) }
+      end
+    end
+    return { cells, { sim:force("post") }, sim:flux("T", "ymin") }
+  end
+
+  local function saved(steps, changes)
+    local sim = channel(changes)
+    sim:step(steps)
+    sim:save(path "state")
+    return sim, helpers.read(path "state")
+  end
+
+  for _, precision in ipairs { "double", "single" } do
+    it("resumes bit for bit from even and odd steps, in " .. precision, function()
+      for _, steps in ipairs { 0, 1, 6, 7 } do
+        local unbroken = saved(steps, { precision = precision })
+        local resumed = channel { precision = precision, threads = 2 }
+        resumed:step(3)
+        resumed:load(path "state")
+        assert.same(state(unbroken), state(resumed))
+        unbroken:step(9)
+        resumed:step(9)
+        assert.same(state(unbroken), state(resumed))
+      end
+    end)
+  end
+
+  it("passes unchanged through every instruction set", function()
+    local _, bytes = saved(5)
+    for _, name in ipairs(cas.instruction_sets()) do
+      local sim = channel { instruction_set = name }
+      sim:load(path "state")
+      sim:save(path "again")
+      assert.is_true(bytes == helpers.read(path "again"), name)
+    end
+  end)
+
+  it("has the documented layout, and the CRC-32 that gzip computes", function()
+    local flow = { tau = 0.8, initial = { velocity = function(p) return 0.01 * p.i, 0.02 * p.j end } }
+    local sim = helpers.box { cells = { 2, 3 }, fluid = flow }
+    sim:step(3)
+    sim:save(path "state")
+    local bytes = helpers.read(path "state")
+    local function word(n) return files.unsigned(bytes, 8 * n + 8, 8 * n + 1) end
+    assert.same({ "\137CASCATA", 1, #bytes, 3 }, { bytes:sub(1, 8), word(1), word(2), word(3) })
+    helpers.contains(bytes, "lattice: D2Q9\ncells: 2 x 3\nperiodic: x y\nprecision: double\n")
+
+    local at = 65 + word(4) + word(5) + word(6) + word(7)
+    for cell = 0, 5 do
+      for n, f in ipairs(sim:populations(cell % 2 + 1, math.floor(cell / 2) + 1)) do
+        local stored = files.number(bytes:sub(at, at + 7):reverse(), 1, "double")
+        assert.near(f - cas.lattice("D2Q9").weights[n], stored, 1e-16)
+        at = at + 8
+      end
+    end
+    helpers.shell("gzip " .. helpers.quote(helpers.write(path "body", bytes:sub(1, -5))))
+    assert.equal(helpers.read(path "body.gz"):sub(-8, -5), bytes:sub(at))
+  end)
+
+  it("is refused after damage anywhere, with the simulation as it was", function()
+    local _, bytes = saved(5)
+    local sim = channel()
+    sim:step(2)
+    local before = state(sim)
+    local function refused(damaged, reason)
+      helpers.write(path "damaged", damaged)
+      helpers.fails(function() sim:load(path "damaged") end, path "damaged", reason)
+    end
+    local function flipped(at)
+      return bytes:sub(1, at - 1) .. string.char((bytes:byte(at) + 1) % 256) .. bytes:sub(at + 1)
+    end
+    for at = 1, 64 do refused(flipped(at), "checkpoint") end
+    for at = #bytes, 65, -97 do refused(flipped(at), "checksum") end
+    for _, length in ipairs { 8, 63, 70, #bytes - 1 } do refused(bytes:sub(1, length), "truncated") end
+    refused(bytes .. "\n", "damaged")
+    refused(flipped(9), "format version 2")
+    refused("", "not a Cascata checkpoint")
+    helpers.fails(function() sim:load(path "none") end, "cannot read")
+    helpers.fails(function() sim:load(path()) end, "a folder")
+    assert.same(before, state(sim))
+  end)
+
+  it("is refused by another simulation, with the difference named", function()
+    saved(1)
+    local function refused(changes, ...)
+      local sim = channel(changes)
+      helpers.fails(function() sim:load(path "state") end, ...)
+      assert.equal(0, sim:steps())
+    end
+    refused({ cells = { 7, 11 } }, "cells: 11 x 7", "cells: 7 x 11")
+    refused({ precision = "single" }, "precision: double", "precision: single")
+    refused({ dt = 0.5 }, "dt: 1,", "dt: 0.5;")
+    refused({ origin = { 0, 0.01 } }, "origin: 0 0,", "origin: 0 0.01;")
+    refused({ scalars = { T = { tau = 1 }, c = { tau = 1 } } }, 'scalars: "T",', '"T" "c"')
+    refused({ bodies = {} }, 'bodies: "post"', "bodies: none")
+    refused({ bodies = post(2.5) }, "shape of the bodies")
+    local cube = helpers.box { lattice = "D3Q19", cells = { 2, 2, 2 }, periodic = { "x", "y", "z" } }
+    helpers.fails(function() cube:load(path "state") end, "lattice: D2Q9", "lattice: D3Q19")
+  end)
+
+  it("is never replaced by a diverged state, and cures one", function()
+    local push = 0
+    local sim = helpers.box {
+      fluid = { tau = 0.51, force = function(p) return push * math.sin(p.x), 0 end },
+    }
+    sim:save(path "state")
+    local good = helpers.read(path "state")
+    push = 10
+    assert.is_false(pcall(sim.step, sim, 200))
+    helpers.fails(function() sim:save(path "state") end, "diverged")
+    assert.is_true(good == helpers.read(path "state"))
+    push = 0
+    sim:load(path "state")
+    sim:step(200)
+    assert.equal(0, sim:max("speed"))
+  end)
+
+  it("is written through a link, but never over a pipe", function()
+    saved(1)
+    helpers.shell("cd " .. helpers.quote(path()) .. " && ln -s state link && mkfifo pipe")
+    local sim = channel()
+    sim:save(path "link")
+    sim:load(path "state")
+    assert.equal(0, sim:steps())
+    helpers.fails(function() sim:save(path "pipe") end, "not a file")
+    helpers.fails(function() sim:load(path "pipe") end, "not a file")
+  end)
+end)
