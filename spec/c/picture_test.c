@@ -22,7 +22,8 @@ static double linear(uint8_t coded) {
 /* CIE L*, which is independent of the space that the maps are made in. */
 static double lightness(cas_colours colours, double fraction) {
   const cas_colour c = cas_colour_at(colours, fraction);
-  return 116 * cbrt(0.2126 * linear(c.red) + 0.7152 * linear(c.green) + 0.0722 * linear(c.blue)) - 16;
+  return 116 * cbrt(0.2126 * linear(c.red) + 0.7152 * linear(c.green) + 0.0722 * linear(c.blue)) -
+         16;
 }
 
 static bool rises_evenly(cas_colours colours, double from, double to) {
@@ -30,7 +31,8 @@ static bool rises_evenly(cas_colours colours, double from, double to) {
   bool even = mean > 6;
   for (int n = 0; n < 8; n++) {
     const double at = from + (to - from) * n / 8;
-    even &= fabs(lightness(colours, at + (to - from) / 8) - lightness(colours, at) - mean) < mean / 4;
+    even &=
+        fabs(lightness(colours, at + (to - from) / 8) - lightness(colours, at) - mean) < mean / 4;
   }
   return even;
 }
@@ -89,7 +91,8 @@ static void draw(const char *path) {
   cas_picture picture = {.quantity = quantity, .size = 300};
   expect(simulation && cas_write_png(simulation, path, &picture, &error) == CAS_OK, error.message);
   picture.normal = 3;
-  expect(simulation && cas_write_png(simulation, path, &picture, NULL) == CAS_INVALID, "a bad axis");
+  expect(simulation && cas_write_png(simulation, path, &picture, NULL) == CAS_INVALID,
+         "a bad axis");
   cas_value_free(quantity);
   cas_simulation_free(simulation);
   cas_shape_free(block);

@@ -1,0 +1,101 @@
+-- Runs scenes that use every feature, once for each way of cutting the grid that `cuts` lists, such
+-- as "2x1x1+auto". Each writes into a folder of its own, under `out`.
+local cas = require "cascata"
+local P = cas.params { out = "out", cuts = "auto", mesh = "", resume = "" }
+local rank = cas.hooks.comm and require("cascata.mpi").rank() or 0
+
+local function ball(center, radius, wall)
+  wall.shape = (#center == 2 and cas.circle or cas.sphere) { center = center, radius = radius }
+  return cas.wall(wall)
+end
+
+local scenes = {}
+
+-- Open faces, slip, an STL body across the seams, and compiled functions.
+function scenes.duct()
+  return {
+    lattice = "D3Q19", cells = { 13, 10, 9 },
+    fluid = { tau = 0.7, force = function(p) return 0, 1e-4 * p.T, -0.05 * p.uz end },
+    scalars = { T = { tau = 0.8, source = function(p) return 0.1 * p.strain2 end } },
+    boundaries = {
+      xmin = cas.inlet { velocity = function(p) return 1e-3 * p.t + 1e-3 * p.y, 0, 0 end, T = 0 },
+      xmax = cas.outlet {},
+      ymin = cas.slip {},
+      ymax = cas.wall { velocity = { 0.01, 0, 0.02 }, T = cas.flux(1e-3) },
+      zmin = cas.wall { T = cas.robin { h = 0.1, ambient = 2 } },
+      zmax = cas.slip {},
+    },
+    bodies = { body = cas.wall { shape = cas.stl { path = P.mesh }, T = 1 } },
+  }
+end
+
+-- Every direction crosses, in single precision, with a spinning body over the periodic corner.
+function scenes.periodic()
+  local function swirl(p) return 0.02 * cas.noise(p, 1), 0.02 * math.sin(p.z), 0.01 end
+  local function spin(p) return 0.01 * math.sin(p.y), 0.01 * math.cos(p.x), 0 end
+  return {
+    lattice = "D3Q27", cells = { 9, 7, 11 }, periodic = { "x", "y", "z" }, precision = "single",
+    fluid = { tau = 0.6, initial = { velocity = swirl } },
+    bodies = { body = ball({ 0.4, 0.3, 5.2 }, 2.3, { velocity = spin }) },
+  }
+end
+
+-- A closed cavity in 2D, with interpreted functions.
+function scenes.cavity()
+  return {
+    lattice = "D2Q9", cells = { 15, 11 }, compile = false,
+    fluid = { tau = 0.7, force = function(p) return 1e-5 * p.t, 1e-3 * p.T end },
+    scalars = { T = { tau = 0.8, initial = function(p) return p.x / 15 end } },
+    boundaries = {
+      xmin = cas.wall { T = 0 }, xmax = cas.wall { T = 1 },
+      ymin = cas.wall {}, ymax = cas.wall { velocity = { 0.05, 0 } },
+    },
+    bodies = { body = ball({ 7.2, 5.4 }, 2.1, {}) },
+  }
+end
+
+local function schedule(sim, folder, flat)
+  local flow = cas.statistics { field = "speed" }
+  sim:every({ steps = 3 }, flow)
+  sim:every({ steps = 9 }, cas.vtk {
+    path = folder .. "/flow", fields = { "velocity", "pressure", "vorticity", "sxy", v = flow.variance },
+  })
+  sim:at({ steps = 18 }, cas.vtk {
+    path = folder .. "/part", stride = 3, box = { min = { 1, 5.5, not flat and 2 or nil } },
+  })
+  sim:at({ steps = 18 }, cas.png { path = folder .. "/flow", field = "vorticity", size = 40 })
+  sim:every({ steps = 6 }, cas.csv {
+    path = folder .. "/extremes.csv", columns = { fastest = function() return sim:max("speed") end },
+  })
+  sim:at({ steps = 11 }, cas.checkpoint { path = folder .. "/early" })
+  sim:at({ steps = 18 }, cas.checkpoint { path = folder .. "/late" })
+end
+
+--- Each rank writes down what it is told.
+local function record_readings(sim, path)
+  local file = assert(io.open(path, "w"))
+  for _, results in ipairs {
+    { sim:integral("rho") }, { sim:mean("velocity") }, { sim:force("body") },
+    { sim:sample("velocity", 4.3, 1.9, sim:field("ux").cells[3] and 4.6 or nil) },
+    { sim:sample("vorticity", 4.5, 3.5, sim:field("ux").cells[3] and 1.5 or nil) },
+    { sim:field("uy"):get(8, 6, 1) },
+  } do
+    for _, number in ipairs(results) do file:write(("%.17g\n"):format(number)) end
+  end
+  file:close()
+end
+
+for cut in P.cuts:gmatch("[^+]+") do
+  for _, name in ipairs { "duct", "periodic", "cavity" } do
+    local options, folder = scenes[name](), P.out .. "/" .. cut .. "/" .. name
+    local x, y, z = cut:match("(%d)x(%d)x(%d)")
+    local flat = #options.cells == 2
+    options.blocks = x and { tonumber(x), flat and y * z or tonumber(y), not flat and tonumber(z) or nil }
+    local sim = cas.simulation(options)
+    schedule(sim, folder, flat)
+    if P.resume ~= "" then sim:load(P.resume .. "/" .. name .. "/early") end
+    sim:run { until_step = 18 }
+    record_readings(sim, folder .. "-rank" .. rank)
+    sim:close()
+  end
+end
