@@ -67,8 +67,8 @@ describe("a checkpoint", function()
   end)
 
   it("has the documented layout, and the CRC-32 that gzip computes", function()
-    local flow = { tau = 0.8, initial = { velocity = function(p) return 0.01 * p.i, 0.02 * p.j end } }
-    local sim = helpers.box { cells = { 2, 3 }, fluid = flow }
+    local initial = { velocity = function(p) return 0.01 * p.i, 0.02 * p.j end }
+    local sim = helpers.box { cells = { 2, 3 }, fluid = { tau = 0.8, initial = initial } }
     sim:step(3)
     sim:save(path "state")
     local bytes = helpers.read(path "state")
@@ -102,7 +102,7 @@ describe("a checkpoint", function()
     end
     for at = 1, 64 do refused(flipped(at), "checkpoint") end
     for at = #bytes, 65, -97 do refused(flipped(at), "checksum") end
-    for _, length in ipairs { 8, 63, 70, #bytes - 1 } do refused(bytes:sub(1, length), "truncated") end
+    for _, n in ipairs { 8, 63, 70, #bytes - 1 } do refused(bytes:sub(1, n), "truncated") end
     refused(bytes .. "\n", "damaged")
     refused(flipped(9), "format version 2")
     refused("", "not a Cascata checkpoint")
@@ -125,8 +125,8 @@ describe("a checkpoint", function()
     refused({ scalars = { T = { tau = 1 }, c = { tau = 1 } } }, 'scalars: "T",', '"T" "c"')
     refused({ bodies = {} }, 'bodies: "post"', "bodies: none")
     refused({ bodies = post(2.5) }, "shape of the bodies")
-    local cube = helpers.box { lattice = "D3Q19", cells = { 2, 2, 2 }, periodic = { "x", "y", "z" } }
-    helpers.fails(function() cube:load(path "state") end, "lattice: D2Q9", "lattice: D3Q19")
+    local box = helpers.box { lattice = "D3Q19", cells = { 2, 2, 2 }, periodic = { "x", "y", "z" } }
+    helpers.fails(function() box:load(path "state") end, "lattice: D2Q9", "lattice: D3Q19")
   end)
 
   it("is never replaced by a diverged state, and cures one", function()

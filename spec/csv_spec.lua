@@ -37,7 +37,8 @@ describe("cas.csv", function()
   it("samples quantities at points and along a line", function()
     local plane = { tau = 0.8, initial = function(p) return p.x + 10 * p.y end }
     local sim = helpers.box { scalars = { T = plane } }
-    written({ at = { 1, 2 }, columns = { "velocity", twice = function(p) return 2 * p.T end } }, sim)
+    local columns = { "velocity", twice = function(p) return 2 * p.T end }
+    written({ at = { 1, 2 }, columns = columns }, sim)
     local rows = files.csv(path "t.csv")
     assert.same({ "step", "time", "x", "y", "velocity_x", "velocity_y", "twice" }, rows[1])
     assert.near(42, rows[2][7], 1e-12)

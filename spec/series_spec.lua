@@ -19,7 +19,7 @@ describe("cas.series", function()
     ["semicolons with decimal points"] = "t;u\n0;0.5\n2;1250.5\n4;-2\n",
     ["tabs with decimal commas"] = "t\tu\n0,0\t0,5\n2,0\t1250,5\n4,0\t-2\n",
     ["aligned columns"] = "# t   u\n  0   5e-1\n  2   1.2505D+03\n  4  -2.\n",
-    ["a title, units and empty rows"] = "Run 7, 2024\n\nt;u\ns;m/s\n;\n0;,5\n\n2;1250,5\n4;-2\n;;\n",
+    ["a title, units and gaps"] = "Run 7, 2024\n\nt;u\ns;m/s\n;\n0;,5\n\n2;1250,5\n4;-2\n;;\n",
     ["settings above the header"] = "2024\nrate,100\n" .. PLAIN,
     ["a title in quotes over two lines"] = '"a ""b"",\n1,2"\n' .. PLAIN,
     ["a mark and CRLF"] = "\239\187\191" .. PLAIN:gsub("\n", "\r\n"),

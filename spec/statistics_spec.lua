@@ -18,7 +18,8 @@ describe("cas.statistics", function()
   end)
 
   it("waits for its moment, counts a step once, and can start again", function()
-    local sim, stats = helpers.box { dt = 0.1 }, cas.statistics { field = "t", from = { time = 0.3 } }
+    local sim = helpers.box { dt = 0.1 }
+    local stats = cas.statistics { field = "t", from = { time = 0.3 } }
     sim:every({ steps = 1 }, stats)
     sim:step(2)
     assert.same({ 0, 0 }, { stats:count(sim), sim:max(stats.mean) })
@@ -44,7 +45,7 @@ describe("cas.statistics", function()
   it("names mistakes", function()
     helpers.fails(function() cas.statistics {} end, "cas.statistics.field is missing")
     helpers.fails(function() cas.statistics { field = "ux", from = {} } end, "{ steps = }")
-    helpers.fails(function() helpers.box():every({ steps = 1 }, cas.statistics { field = "sped" }) end,
-      'did you mean "speed"')
+    local misspelt = cas.statistics { field = "sped" }
+    helpers.fails(function() helpers.box():every({ steps = 1 }, misspelt) end, 'mean "speed"')
   end)
 end)

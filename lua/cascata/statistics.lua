@@ -1,5 +1,5 @@
---- `cas.statistics`: an action that samples a quantity, whose running mean and variance in each cell
---- are quantities in their turn. They live in named kept fields, which checkpoints hold.
+--- `cas.statistics`: an action that samples a quantity, whose running mean and variance in each
+--- cell are quantities in their turn. They live in named kept fields, which checkpoints hold.
 local action = require "cascata.output.action"
 local check = require "cascata.check"
 local core = require "cascata.core"

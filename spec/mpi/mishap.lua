@@ -11,7 +11,8 @@ local function force(p)
 end
 
 local sim = cas.simulation {
-  lattice = "D2Q9", cells = { 32, 32 }, periodic = { "x", "y" }, fluid = { tau = 0.8, force = force },
+  lattice = "D2Q9", cells = { 32, 32 }, periodic = { "x", "y" },
+  fluid = { tau = 0.8, force = force },
 }
 sim:every({ steps = 10 }, cas.checkpoint { path = P.out .. "/state" })
 sim:every({ steps = 100 }, cas.vtk { path = P.out .. "/flow" })

@@ -58,14 +58,16 @@ local function schedule(sim, folder, flat)
   local flow = cas.statistics { field = "speed" }
   sim:every({ steps = 3 }, flow)
   sim:every({ steps = 9 }, cas.vtk {
-    path = folder .. "/flow", fields = { "velocity", "pressure", "vorticity", "sxy", v = flow.variance },
+    path = folder .. "/flow",
+    fields = { "velocity", "pressure", "vorticity", "sxy", v = flow.variance },
   })
   sim:at({ steps = 18 }, cas.vtk {
     path = folder .. "/part", stride = 3, box = { min = { 1, 5.5, not flat and 2 or nil } },
   })
   sim:at({ steps = 18 }, cas.png { path = folder .. "/flow", field = "vorticity", size = 40 })
   sim:every({ steps = 6 }, cas.csv {
-    path = folder .. "/extremes.csv", columns = { fastest = function() return sim:max("speed") end },
+    path = folder .. "/extremes.csv",
+    columns = { fastest = function() return sim:max("speed") end },
   })
   sim:at({ steps = 11 }, cas.checkpoint { path = folder .. "/early" })
   sim:at({ steps = 18 }, cas.checkpoint { path = folder .. "/late" })
@@ -90,7 +92,7 @@ for cut in P.cuts:gmatch("[^+]+") do
     local options, folder = scenes[name](), P.out .. "/" .. cut .. "/" .. name
     local x, y, z = cut:match("(%d)x(%d)x(%d)")
     local flat = #options.cells == 2
-    options.blocks = x and { tonumber(x), flat and y * z or tonumber(y), not flat and tonumber(z) or nil }
+    if x then options.blocks = flat and { x + 0, y * z } or { x + 0, y + 0, z + 0 } end
     local sim = cas.simulation(options)
     schedule(sim, folder, flat)
     if P.resume ~= "" then sim:load(P.resume .. "/" .. name .. "/early") end

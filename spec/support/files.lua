@@ -69,10 +69,11 @@ function files.number(bytes, at, kind)
   return word >= 2 ^ 31 and -size or size
 end
 
---- A legacy VTK file: its lines of text, and its arrays as functions of a point and a component.
+--- A legacy VTK file: its lines of text, and its arrays as functions of a point, counted from
+--- 0, and a component.
 ---@param path string
 ---@return string[] lines
----@return table<string, fun(point: integer, component?: integer): number> arrays points count from 0
+---@return table<string, fun(point: integer, component?: integer): number> arrays
 function files.vtk(path)
   local bytes, lines, arrays = assert(helpers.read(path)), {}, {}
   local at, points = 1, nil

@@ -23,7 +23,9 @@ local sim = cas.simulation {
       pressure = function(p) return 0.004 * p.x * p.y end,
     },
   },
-  scalars = { T = { diffusivity = 0.05, initial = function(p) return p.x - 2 * p.y + 3 * p.z end } },
+  scalars = {
+    T = { diffusivity = 0.05, initial = function(p) return p.x - 2 * p.y + 3 * p.z end },
+  },
   bodies = {
     block = cas.wall { shape = cas.box { min = vector(0, 2.5, 1), max = vector(1, 3.5, 1.5) } },
   },

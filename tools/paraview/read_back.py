@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from numpy.testing import assert_allclose, assert_equal
 from numpy.typing import NDArray
-from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
 CASE = Path(__file__).with_name("known_fields.lua")
@@ -29,7 +28,7 @@ class Frame:
         self.grid: Any = reader.GetOutput()
         data = self.grid.GetPointData()
         self.arrays: dict[str, NDArray[Any]] = {
-            data.GetArrayName(n): vtk_to_numpy(data.GetArray(n))
+            data.GetArrayName(n): np.array(data.GetArray(n))
             for n in range(data.GetNumberOfArrays())
         }
         points = [self.grid.GetPoint(n) for n in range(self.grid.GetNumberOfPoints())]
@@ -60,7 +59,8 @@ def check_usual_fields(folder: Path, flat: bool, precision: str) -> None:
     assert_equal(frame.grid.GetPointData().GetVectors().GetName(), "velocity")
     x, y, z = frame.x, frame.y, frame.z
     velocity = [0.01 * y, 0.02 * x, 0.03 * z]
-    frame.check({"velocity": velocity, "pressure": 0.004 * x * y, "T": x - 2 * y + 3 * z}, precision)
+    expected = {"velocity": velocity, "pressure": 0.004 * x * y, "T": x - 2 * y + 3 * z}
+    frame.check(expected, precision)
 
 
 def check_series_of_parts(folder: Path, flat: bool, precision: str) -> None:

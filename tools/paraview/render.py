@@ -5,7 +5,7 @@ Usage: xvfb-run pvpython render.py SERIES PICTURE [FIELD]
 
 import sys
 
-from paraview import simple  # type: ignore[import-not-found]
+from paraview import simple
 
 
 def main(series: str, picture: str, field: str = "velocity") -> None:

@@ -92,13 +92,13 @@ function action.record(sim, journal)
 end
 
 --- The entries of a list, a map or a mixture, in an order that is the same in every run: the list
---- first, then the names in the order of their bytes, whatever the locale. Unnamed ones have no key.
+--- first, then the names in the order of their bytes, whatever the locale.
 ---@param entries table
 ---@param what string
----@return { key?: string, value: any }[]
+---@return { key?: string, value: any }[] the list's have no key
 function action.in_order(entries, what)
   local ordered, names = {}, {}
-  for n, value in ipairs(entries) do ordered[n] = { value = value } end
+  for n, value in ipairs(check.table(entries, what)) do ordered[n] = { value = value } end
   for key in pairs(entries) do
     if not ordered[key] then names[#names + 1] = check.string(key, "a name in " .. what) end
   end

@@ -38,7 +38,7 @@ end
 ---@return cascata.Column[]
 function columns.declare(given)
   local list = {}
-  for _, entry in ipairs(action.in_order(check.table(given, WHAT), WHAT)) do declare(entry, list) end
+  for _, entry in ipairs(action.in_order(given, WHAT)) do declare(entry, list) end
   if #list == 0 then check.fail("%s is empty", WHAT) end
   return list
 end

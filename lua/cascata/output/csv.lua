@@ -89,7 +89,8 @@ local function points_along(sim, line)
   for n = 1, count do
     points[n] = {}
     for axis, start in ipairs(from) do
-      points[n][axis] = n == count and to[axis] or start + (to[axis] - start) * (n - 1) / (count - 1)
+      local spacing = (to[axis] - start) / (count - 1)
+      points[n][axis] = n == count and to[axis] or start + (n - 1) * spacing
     end
   end
   return points
@@ -116,8 +117,8 @@ end
 ---@param sim cascata.Simulation
 ---@return cascata.Sheet
 function Csv:sheet(sim)
-  local list = type(self.columns) == "function" and columns.declare(self.columns(sim)) or self.columns
-  local points = self:points(sim)
+  local list, points = self.columns, self:points(sim)
+  if type(list) == "function" then list = columns.declare(list(sim)) end
   return points and columns.sample(sim, list, points) or columns.evaluate(sim, list)
 end
 
@@ -136,7 +137,9 @@ end
 function Csv:write(sim)
   local header, rows = format(sim, self:sheet(sim))
   local journal, how = action.journal(sim, self.path)
-  if how == "rewind" and journal.loads == sim._loads and journal.writer ~= self then how = "end" end
+  if how == "rewind" and journal.loads == sim._loads and journal.writer ~= self then
+    how = "end"
+  end
   if how == "rewind" then
     local text = core.read_file(sim._handle, self.path) or ""
     if text == "" then text = header end
@@ -154,6 +157,16 @@ function Csv:write(sim)
   return self.path
 end
 
+---@param list cascata.Column[]
+local function refuse_quantities(list)
+  for _, column in ipairs(list) do
+    if column.source == column.names[1] then
+      check.fail('the CSV column "%s" needs a place: add at = { x, y } or line = { from =, to = }, '
+        .. "or give a function of the simulation", column.source)
+    end
+  end
+end
+
 ---@param options { path: string, columns: table|function, at?: table, line?: table }
 ---@return cascata.Csv
 return function(options)
@@ -161,12 +174,7 @@ return function(options)
   if options.at and options.line then check.fail("cas.csv takes at or line, not both") end
   local list = type(options.columns) == "function" and options.columns
     or columns.declare(options.columns)
-  for _, column in ipairs(type(list) == "table" and not (options.at or options.line) and list or {}) do
-    if column.source == column.names[1] then
-      check.fail('the CSV column "%s" needs a place: add at = { x, y } or line = { from =, to = }, '
-        .. "or give a function of the simulation", column.source)
-    end
-  end
+  if type(list) == "table" and not (options.at or options.line) then refuse_quantities(list) end
   return setmetatable({
     path = action.check_path(options.path, "cas.csv.path"),
     columns = list,

@@ -60,7 +60,9 @@ function Png:plane(sim)
   end
   if self.place then
     local cells, place = sim._cells[normal], region.in_cells(sim, normal, self.place) + 0.5
-    if place < -1e-9 or place > cells + 1e-9 then region.fail_outside(sim, normal, "cas.png.slice") end
+    if place < -1e-9 or place > cells + 1e-9 then
+      region.fail_outside(sim, normal, "cas.png.slice")
+    end
     box.first[normal], box.cells[normal] = math.min(math.floor(place + 1e-9), cells - 1), 1
   end
   return box, normal
@@ -83,9 +85,9 @@ function Png:write(sim)
   local diverging = self.colormap == "diverging" or not self.colormap and signed
   local box, normal = self:plane(sim)
   sim._scope:read(field, function(value, components)
-    local title = encoding.decode(components > 1 and not self.label and "|" .. label .. "|" or label)
-    core.write_png(sim._handle, path, box, value, title, normal - 1, self.range[1], self.range[2],
-      diverging, self.size)
+    local title = components > 1 and not self.label and "|" .. label .. "|" or label
+    core.write_png(sim._handle, path, box, value, encoding.decode(title), normal - 1, self.range[1],
+      self.range[2], diverging, self.size)
   end, "cas.png.field")
   return path
 end

@@ -29,12 +29,14 @@ end
 ---@param what string
 ---@return integer[]
 local function strides(sim, stride, what)
-  if type(stride) == "table" then return check.list(stride, what, sim._dimensions, check.integer) end
+  if type(stride) == "table" then
+    return check.list(stride, what, sim._dimensions, check.integer)
+  end
   stride = check.integer(stride or 1, what)
   return { stride, stride, stride }
 end
 
---- The core's box for an output's `box`, which holds the cells whose centres lie in it, and `stride`.
+--- The core's box: the cells whose centres lie in an output's `box`, at its `stride`.
 ---@param sim cascata.Simulation
 ---@param options { box?: { min?: number[], max?: number[] }, stride?: integer|integer[] }
 ---@param what string

@@ -18,7 +18,7 @@ local Vtk = action.class("vtk")
 ---@return { key: string, value: cascata.Quantity }[]
 local function check_fields(given)
   local what = "cas.vtk.fields"
-  local fields = action.in_order(type(given) == "string" and { given } or check.table(given, what), what)
+  local fields = action.in_order(type(given) == "string" and { given } or given, what)
   if #fields == 0 then check.fail("%s is empty; leave it out to write the usual ones", what) end
   for n, field in ipairs(fields) do
     field.key = field.key or check.that(type(field.value) == "string", field.value,
@@ -90,7 +90,8 @@ end
 ---@param sim cascata.Simulation
 ---@return string path of the series
 function Vtk:write(sim)
-  local frame, box = action.numbered(self.stem, sim:steps(), "vtk"), region.box(sim, self, "cas.vtk")
+  local frame = action.numbered(self.stem, sim:steps(), "vtk")
+  local box = region.box(sim, self, "cas.vtk")
   sim._scope:call(function() core.write_vtk(sim._handle, frame, box, unpack(self:arrays(sim))) end)
 
   local path = self.stem .. ".vtk.series"

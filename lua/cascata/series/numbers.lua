@@ -37,7 +37,7 @@ function numbers.read(cell, decimal)
   whole = whole and ungroup(whole, OTHER_MARK[decimal])
   if not (exponent and whole) or whole .. fraction == "" then return nil end
   -- With no decimal mark left, `tonumber` is the same in every locale.
-  local number = tonumber(("%s%s%se%d"):format(sign, whole, fraction, tonumber(exponent) - #fraction))
+  local number = tonumber(sign .. whole .. fraction .. "e" .. tonumber(exponent) - #fraction)
   return number - number == 0 and number or nil
 end
 
@@ -80,8 +80,8 @@ end
 function numbers.settle(style, cell, separator)
   local decimal = style.decimal or IMPLIED[separator]
   if not cell:find("[.,]") then return numbers.read(cell, ".") end
-  if not decimal or not style.grouped and cell:find(OTHER_MARK[decimal], 1, true) then return nil end
-  return numbers.read(cell, decimal)
+  local settled = decimal and (style.grouped or not cell:find(OTHER_MARK[decimal], 1, true))
+  return settled and numbers.read(cell, decimal) or nil
 end
 
 return numbers
