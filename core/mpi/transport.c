@@ -68,25 +68,28 @@ static MPI_Datatype long_type(size_t bytes) {
   return type;
 }
 
+static MPI_Request post(const cas_message *message, MPI_Comm all) {
+  const bool is_long = message->bytes > PIECE;
+  MPI_Datatype type = is_long ? long_type(message->bytes) : MPI_BYTE;
+  const int items = is_long ? 1 : (int)message->bytes;
+  MPI_Request request = MPI_REQUEST_NULL;
+  if (message->send)
+    MPI_Isend(message->data, items, type, message->peer, message->tag, all, &request);
+  else
+    MPI_Irecv(message->data, items, type, message->peer, message->tag, all, &request);
+  if (is_long) MPI_Type_free(&type);
+  return request; /* NOLINT(clang-analyzer-optin.mpi.MPI-Checker): `finish` waits for it */
+}
+
 static void start(cas_comm *comm, const cas_message *messages, int count) {
   transport *self = transport_of(comm);
-  for (const cas_message *message = messages; message < messages + count; message++) {
-    const bool is_long = message->bytes > PIECE;
-    MPI_Datatype type = is_long ? long_type(message->bytes) : MPI_BYTE;
-    const int items = is_long ? 1 : (int)message->bytes;
-    MPI_Request *request = &self->requests[self->in_flight++];
-    if (message->send)
-      MPI_Isend(message->data, items, type, message->peer, message->tag, self->communicator,
-                request);
-    else
-      MPI_Irecv(message->data, items, type, message->peer, message->tag, self->communicator,
-                request);
-    if (is_long) MPI_Type_free(&type);
-  }
+  for (int n = 0; n < count; n++)
+    self->requests[self->in_flight++] = post(&messages[n], self->communicator);
 }
 
 static void finish(cas_comm *comm) {
   transport *self = transport_of(comm);
+  /* NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): `start` posted them */
   MPI_Waitall(self->in_flight, self->requests, MPI_STATUSES_IGNORE);
   self->in_flight = 0;
 }
@@ -114,8 +117,9 @@ static cas_status write_file(cas_comm *comm, uint64_t offset, const void *data, 
     const int wanted = piece_of(bytes - done);
     int written = 0;
     MPI_Status outcome;
-    const int code = MPI_File_write_at(transport_of(comm)->file, (MPI_Offset)(offset + done),
-                                       (const char *)data + done, wanted, MPI_BYTE, &outcome);
+    const int code =
+        MPI_File_write_at(transport_of(comm)->file, (MPI_Offset)offset + (MPI_Offset)done,
+                          (const char *)data + done, wanted, MPI_BYTE, &outcome);
     if (code != MPI_SUCCESS) return file_status(code, error);
     MPI_Get_count(&outcome, MPI_BYTE, &written);
     if (written != wanted) return fail(error, CAS_IO, "only part was written; is the disk full?");
