@@ -26,8 +26,9 @@ function models.smagorinsky(options)
   return function(p) return viscosity + (constant * p[DX]) ^ 2 * sqrt(2 * p.strain2) end
 end
 
---- A power-law fluid: nu = consistency rate^(index - 1), with the shear rate sqrt(2 S:S). The law is
---- 0 or infinite at rest, so nu is kept from `min` to `max`: by default 1e-4 to 10 lattice units.
+--- A power-law fluid: nu = consistency rate^(index - 1), with the shear rate sqrt(2 S:S). The law
+--- is 0 or infinite at rest, so nu is kept from `min` to `max`: by default 1e-4 to 10 lattice
+--- units.
 ---@param options { consistency: number, index: number, min?: number, max?: number }
 ---@return fun(p: table): number
 function models.power_law(options)

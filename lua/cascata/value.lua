@@ -1,7 +1,7 @@
 --- Turns what a user gives as a value or a quantity into a core value, and keeps it up to date.
 ---
---- Each simulation has one scope. Every core call that may evaluate a term or a quantity goes through
---- `scope:call` or `scope:read`:
+--- Each simulation has one scope. Every core call that may evaluate a term or a quantity goes
+--- through `scope:call` or `scope:read`:
 ---
 ---     scope:term(given, { key = "fluid.force", components = 2, unit = u, install = set })
 ---     scope:call(function() core.step(handle, last - sim:steps()) end)
@@ -13,6 +13,7 @@
 local check = require "cascata.check"
 local core = require "cascata.core"
 local formula = require "cascata.compiler.formula"
+local library = require "cascata.compiler.library"
 local node = require "cascata.compiler.node"
 local point = require "cascata.compiler.point"
 
@@ -47,19 +48,20 @@ local point = require "cascata.compiler.point"
 ---@field made integer the last formula's number
 ---@field recent table<any, table> quantities in use; `older` holds the generation before
 ---@field noticed table<string, boolean>
+---@field doubtful table<cascata.Formula, boolean> interpreted because they seem to fail
 local Scope = {}
 Scope.__index = Scope
 
 local value = { node = node, emit = node.emit }
 
-local CACHED_QUANTITIES = 64
+local CACHED_QUANTITIES, MOST_TRIES = 64, 10000
 
 --- The scope of a simulation whose units, cells, scalars and `_compile` are set.
 ---@param sim cascata.Simulation
 ---@return cascata.Scope
 function value.scope(sim)
   return setmetatable({
-    sim = sim, point = point.new(sim), terms = {}, made = 0, noticed = {},
+    sim = sim, point = point.new(sim), terms = {}, made = 0, noticed = {}, doubtful = {},
     formulas = setmetatable({}, { __mode = "v" }), recent = {}, older = {}, cached = 0,
   }, Scope)
 end
@@ -68,6 +70,16 @@ end
 ---@param given any
 ---@return boolean
 function value.is_array(given) return core.array_writes(given) ~= nil end
+
+--- Promises that a function takes a time, or a `p` for its time, and that it never changes. What it
+--- captures, however large, is then neither compiled nor watched.
+---@generic F: function
+---@param fn F
+---@return F fn
+function value.pure(fn)
+  library.of_time[fn] = true
+  return fn
+end
 
 local function fixed(nodes, mode)
   return { mode = mode, current = function() return nodes end }
@@ -93,9 +105,10 @@ function Scope:from_array(array, use)
     local has, first = array.cells[axis] or 1, array.first[axis] or 1
     if has ~= 1 and not partial and (has ~= cells or first ~= 1) then
       check.fail("%s is an array of %s cells, but the grid has %s", use.key,
-        table.concat(array.cells, " x "), table.concat(self.sim._cells, " x ", 1, self.sim._dimensions))
+        table.concat(array.cells, " x "),
+        table.concat(self.sim._cells, " x ", 1, self.sim._dimensions))
     end
-    cell[axis] = has == 1 and first - 1 or self.point.inputs[3 + axis]
+    cell[axis] = has == 1 and first - 1 or self.point.inputs[node.I + axis - 1]
   end
   for n = 1, array.components do nodes[n] = node.entry(array, n - 1, cell) end
   return fixed(nodes, "static")
@@ -176,30 +189,37 @@ function Scope:initial(given, use)
   return self:convert(self:source(given, use, "initial"):current(), use)
 end
 
-local function finish(self, work, ok, ...)
-  local granted = not ok and formula.grant(self, (...))
+local function finish(self, work, tries, ok, ...)
+  if not ok and formula.grant(self, (...)) then return self:attempt(work, tries + 1) end
   for _, term in ipairs(self.terms) do
     local watch = term.source.watch
     if watch and watch.retake then watch:retake() end
   end
-  if ok then return ... end
-  if granted then return self:attempt(work) end
-  error((...), 0)
+  for doubtful in pairs(self.doubtful) do
+    self.doubtful[doubtful] = nil
+    doubtful:conclude(not ok)
+  end
+  if not ok then error((...), 0) end
+  return ...
 end
 
-function Scope:attempt(work)
+function Scope:attempt(work, tries)
+  if tries > MOST_TRIES then check.fail("a function keeps changing what it reads") end
   for _, term in ipairs(self.terms) do self:update(term) end
-  return finish(self, work, pcall(work))
+  return finish(self, work, tries, pcall(work))
 end
 
---- Brings the terms up to date with what they capture, and returns what `work` does. When a function
---- stops the core to be built again, `work` runs again from its start, with the state whole: so it
---- steps up to a given step, not by a number of steps, and asks for its quantities afresh.
+--- Brings the terms up to date with what they capture, and returns what `work` does. When a
+--- function stops the core to be built again, `work` runs again from its start, with the state
+--- whole: so it steps up to a given step, not by a number of steps, and asks for its quantities
+--- afresh.
 ---@param work fun(): ...
 ---@return any ...
 function Scope:call(work)
-  if self.cached > CACHED_QUANTITIES then self.older, self.recent, self.cached = self.recent, {}, 0 end
-  return self:attempt(work)
+  if self.cached > CACHED_QUANTITIES then
+    self.older, self.recent, self.cached = self.recent, {}, 0
+  end
+  return self:attempt(work, 1)
 end
 
 --- The names of the quantities.
@@ -218,7 +238,8 @@ function Scope:named(name)
   return fixed(nodes, "compiled")
 end
 
---- A quantity's entry in the cache. Lists and builders may change, and are cheap, so they have none.
+--- A quantity's entry in the cache. Lists and builders may change, and are cheap, so they have
+--- none.
 function Scope:entry(quantity, key)
   local entry = self.recent[quantity]
   if entry then return entry end
@@ -278,14 +299,17 @@ end
 ---@return number
 function Scope:step() return self.sim._handle and self.sim:steps() or 0 end
 
---- Says, once for each function, that it is interpreted.
----@param source cascata.Formula
-function Scope:notice(source)
-  local id = source.place .. source.key
-  if self.noticed[id] then return end
-  self.noticed[id] = true
-  check.notice(self.sim, "%s%s is interpreted, which is slow: %s", source.place, source.key,
-    source.reason)
+--- A line for each compiled term that can give NaN unnoticed, to add to a report of divergence.
+---@return string
+function Scope:suspects()
+  local lines = ""
+  for _, term in ipairs(self.terms) do
+    if term.source.unchecked then
+      lines = lines .. "\n" .. term.source.place .. term.use.key
+        .. " may have given NaN or infinity; with compile = false that is an error of its own"
+    end
+  end
+  return lines
 end
 
 return value

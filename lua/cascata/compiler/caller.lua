@@ -1,8 +1,9 @@
 --- Calls of a Lua function from the core, point by point.
 ---
---- A call's arguments are the keys of `p` that the function has been seen to read, so the core makes
---- it as seldom as those allow. Reading any other key stops the core with a request that names the
---- key, and the formula is built again with it. This is sound whatever Lua the function holds.
+--- A call's arguments are the keys of `p` that the function has been seen to read, so the core
+--- makes it as seldom as those allow. Reading any other key stops the core with a request that
+--- names the key, and the formula is built again with it. This is sound whatever Lua the function
+--- holds.
 local check = require "cascata.check"
 local node = require "cascata.compiler.node"
 local point = require "cascata.compiler.point"
@@ -15,7 +16,7 @@ local point = require "cascata.compiler.point"
 ---@field keys any[] the key of each argument
 ---@field whole table<any, boolean> the keys that take integers
 ---@field request? integer the code with which to stop
----@field refuse fun(...) raises an error for results that are not the right number of finite numbers
+---@field refuse fun(...) raises the error for results that cannot be taken
 ---@field settle fun(failure: any): integer gives the code, or raises the failure
 
 local caller = {}

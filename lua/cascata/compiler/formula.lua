@@ -1,6 +1,7 @@
 --- A user's function of `p` as nodes: compiled where it can be, and else called by the core.
 local caller = require "cascata.compiler.caller"
 local check = require "cascata.check"
+local compile = require "cascata.compiler.compile"
 local core = require "cascata.core"
 local point = require "cascata.compiler.point"
 local snapshot = require "cascata.compiler.snapshot"
@@ -30,7 +31,8 @@ for n, kind in ipairs(KINDS) do KINDS[kind] = n end
 ---@field reason? string why it is interpreted
 ---@field banned? string why it is not to be compiled again
 ---@field watch? { changed: fun(self): boolean } over what the nodes took from captured variables
----@field failures? string[] the message of each check that the compiled nodes make
+---@field stops string[] the messages of the checks in the compiled nodes
+---@field unchecked? boolean its compiled results can be NaN with no error that says so
 local Formula = {}
 Formula.__index = Formula
 
@@ -67,6 +69,16 @@ function Formula:code(kind, detail)
   return FIRST_CODE + (self.number * #KINDS + KINDS[kind] - 1) * DETAILS + detail
 end
 
+--- The code with which a check in the compiled nodes stops the core.
+---@param kind "interpret"|"fail"
+---@param message string the reason for interpreting, or the error
+---@return integer
+function Formula:stop(kind, message)
+  self.stops[message] = self.stops[message] or #self.stops + 1
+  self.stops[self.stops[message]] = message
+  return self:code(kind, self.stops[message])
+end
+
 --- Grants the request in a code, so that the call that it stopped can be made again.
 ---@param scope cascata.Scope
 ---@param code any
@@ -76,10 +88,10 @@ function formula.grant(scope, code)
   local detail, rest = (code - FIRST_CODE) % DETAILS, math.floor((code - FIRST_CODE) / DETAILS)
   local self, kind = scope.formulas[math.floor(rest / #KINDS)], KINDS[rest % #KINDS + 1]
   if not self or not self.nodes then return false end
-  if kind == "fail" then error(self.failures[detail], 0) end
+  if kind == "fail" then error(self.stops[detail], 0) end
   if kind == "key" then self.seen[scope.point.keys[detail]] = true end
   if kind == "components" then self.components = math.floor(detail) end
-  if kind == "interpret" then self.banned = self.failures[detail] end
+  if kind == "interpret" then self.banned = self.stops[detail] end
   self.nodes = nil
   return true
 end
@@ -113,7 +125,8 @@ function Formula:arguments(also)
   local keys, reads = {}, {}
   for _, key in ipairs(self.scope.point.keys) do
     local term = self.scope.point.nodes[key]
-    local kind = type(term) == "table" and (term.time and "time" or term.space and "space" or "state")
+    local kind = type(term) == "table"
+      and (term.time and "time" or term.space and "space" or "state")
     if kind and (self.seen[key] or also[kind]) then keys[#keys + 1], reads[kind] = key, true end
   end
   return keys, reads
@@ -140,22 +153,68 @@ function Formula:probe()
   end
 end
 
+--- Takes compiled nodes, unless calls do as well: once a step for a function of time alone, which
+--- then needs no watch, or once a cell for one of position with parts that only Lua can run.
+---@param compiled cascata.Compiled
+---@return boolean taken
+function Formula:adopt(compiled)
+  for key in pairs(compiled.seen) do self.seen[key] = true end
+  local _, reads = self:arguments {}
+  local timed = reads.time or reads.state
+  if not (reads.space or reads.state) and reads.time or compiled.calls and not timed then
+    return false
+  end
+  local uses = {}
+  for _, result in ipairs(compiled.nodes) do
+    for _, kind in ipairs { "time", "space", "state", "memory" } do
+      uses[kind] = uses[kind] or type(result) == "table" and result[kind]
+    end
+  end
+  self.mode = (uses.state or uses.space and uses.time) and "compiled" or uses.space and "static"
+    or (uses.time or uses.memory) and "uniform" or "constant"
+  self.nodes, self.watch, self.unchecked = compiled.nodes, compiled.guards, compiled.unchecked
+  return true
+end
+
 function Formula:build()
-  self.watch, self.reason = nil, nil
+  self.watch, self.reason, self.unchecked, self.stops = nil, nil, nil, {}
   if self.role == "initial" then return self:interpret(nil, true) end
+  if not self.components then self:probe() end
   if not self.scope.sim._compile then return self:interpret("compile = false", true) end
-  if not self.mode then self:probe() end
-  self:interpret(self.banned or "it is not compiled")
-  if self.reason then self.scope:notice(self) end
+  local compiled = self.banned and { reason = self.banned, fails = true } or compile(self)
+  if compiled.nodes and self:adopt(compiled) then return end
+  if not (compiled.nodes or self.mode) then self:probe() end
+  self:interpret(compiled.reason, compiled.everywhere)
+  if compiled.fails then
+    self.watch, self.scope.doubtful[self] = self.watch or compiled.guards, true
+  else
+    self:announce()
+  end
+end
+
+--- Says, once for each function, that it is interpreted.
+function Formula:announce()
+  local id = self.place .. self.key
+  if not self.reason or self.scope.noticed[id] then return end
+  self.scope.noticed[id] = true
+  check.notice(self.scope.sim, "%s%s is interpreted, which is slow: %s", self.place, self.key,
+    self.reason)
+end
+
+--- Ends the doubt about a function that was interpreted because it seemed to fail. If it has
+--- failed, its error says all, and it is compiled afresh next time.
+---@param failed boolean
+function Formula:conclude(failed)
+  if failed then self.banned, self.nodes = nil, nil else self:announce() end
 end
 
 --- The function's results under what it captures now. The list is the same while they are.
 ---@return cascata.Node[]
 function Formula:current()
-  if not self.nodes or self.watch and self.watch:changed() then
-    self.nodes = nil
-    self:build()
+  if self.nodes and self.watch and self.watch:changed() then
+    self.nodes, self.components = nil, self.role ~= "quantity" and self.components or nil
   end
+  if not self.nodes then self:build() end
   return self.nodes
 end
 

@@ -14,7 +14,8 @@ local unpack = table.unpack or unpack
 ---@field boolean? boolean it is 0 or 1
 ---@alias cascata.Node number|cascata.Term
 
-local node = {}
+--- Some values of `cas_input`. Position comes before STEP, and the cell's index between it and RHO.
+local node = { STEP = 3, I = 4, RHO = 7, STRAIN2 = 18, VORTICITY = 19, BODY = 22, SCALAR = 0x100 }
 local Term = {}
 
 ---@param term cascata.Term
@@ -102,7 +103,7 @@ Term.__unm = function(a) return node.op("neg", a) end
 ---@param input integer
 ---@return cascata.Term
 function node.input(input)
-  local kind = input == 3 and "time" or input < 7 and "space" or "state"
+  local kind = input == node.STEP and "time" or input < node.RHO and "space" or "state"
   return made { op = "input", input = input, [kind] = true }
 end
 
@@ -121,22 +122,33 @@ function node.entry(array, component, cell)
   return made { i, j, k, op = "entry", array = array, component = component, memory = true }
 end
 
+--- A call, whose `callee` and `count` of results must be set before it is emitted.
+---@param arguments cascata.Node[]
+---@return cascata.Term
+function node.invocation(arguments) return made { op = "call", unpack(arguments) } end
+
 --- The results of a function that the core calls as seldom as its arguments allow.
 ---@param callee cascata.Caller|userdata
 ---@param arguments cascata.Node[]
 ---@param count integer
 ---@return cascata.Term[]
 function node.call(callee, arguments, count)
-  local call, results = made { op = "call", callee = callee, count = count, unpack(arguments) }, {}
-  for n = 1, count do results[n] = made { call, op = "result", index = n } end
+  local call, results = node.invocation(arguments), {}
+  call.callee, call.count = callee, count
+  for n = 1, count do results[n] = node.result(call, n) end
   return results
 end
 
+---@param call cascata.Term
+---@param index integer from 1
+---@return cascata.Term
+function node.result(call, index) return made { call, op = "result", index = index } end
+
 --- Whether the core can compute a node between steps, where a failure loses nothing.
----@param a cascata.Term
+---@param a cascata.Node
 ---@return boolean
 function node.is_early(a)
-  return not (a.state or a.space and (a.time or a.memory))
+  return type(a) == "number" or not (a.state or a.space and (a.time or a.memory))
 end
 
 --- `a`, but the core stops with `code` where it is not finite.
@@ -177,6 +189,26 @@ function node.fold(roots, of_number, of_term)
     end
   end
   return gather(roots)
+end
+
+local function entry_of(term, i, j, k)
+  local results = { pcall(term.array.get, term.array, i + 1, j + 1, k + 1) }
+  return results[1] and results[term.component + 2] or 0 / 0
+end
+
+--- The numbers that nodes give at one point, computed in Lua.
+---@param roots cascata.Node[]
+---@param inputs table<integer, number> by `cas_input`
+---@param result? fun(index: integer): number of the one call among the nodes
+---@return number[]
+function node.evaluate(roots, inputs, result)
+  return node.fold(roots, function(number) return number * 1.0 end, function(term, ...)
+    local op = term.op
+    if op == "input" then return inputs[term.input] * 1.0 end
+    if op == "entry" then return entry_of(term, ...) end
+    if op == "call" then return 0 end
+    return (op == "result" and result(term.index) or node.meanings[op](...)) * 1.0
+  end)
 end
 
 --- The core value with these components. It keeps alive the arrays and functions that it uses, so

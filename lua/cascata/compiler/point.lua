@@ -7,7 +7,7 @@ local INPUTS = {
   "x", "y", "z", "t", "i", "j", "k", "rho", "pressure", "ux", "uy", "uz",
   "sxx", "sxy", "sxz", "syy", "syz", "szz", "strain2",
 }
-local VORTICITY, BODY, SCALAR = #INPUTS, #INPUTS + 3, 0x100
+local VORTICITY, BODY, SCALAR = node.VORTICITY, node.BODY, node.SCALAR
 local IN_A_PLANE = { z = 0.0, k = 1, uz = 0.0, sxz = 0.0, syz = 0.0, szz = 0.0 }
 
 local point = {}
@@ -46,13 +46,15 @@ end
 local function derive(self)
   local p, flat, rate = self.nodes, self.sim._dimensions == 2, 1 / self.sim._units.dt
   local vorticity = {}
-  for axis = flat and 2 or 0, 2 do vorticity[#vorticity + 1] = node.input(VORTICITY + axis) * rate end
+  for axis = flat and 2 or 0, 2 do
+    vorticity[#vorticity + 1] = node.input(VORTICITY + axis) * rate
+  end
   return {
     velocity = { p.ux, p.uy, not flat and p.uz or nil },
     speed = { node.op("sqrt", p.ux * p.ux + p.uy * p.uy + p.uz * p.uz) },
     vorticity = vorticity,
     body = { node.input(BODY) },
-    mask = { 1 }, -- the core reads 0 inside a body
+    mask = { node.input(BODY) },
   }
 end
 
@@ -102,10 +104,11 @@ function Point:sample(n, step)
     inputs[input] = input < SCALAR and 0.1 * (spread(input) - 0.5) or spread(input)
   end
   for axis = 0, 2 do
-    inputs[4 + axis] = math.floor(spread(axis) * self.sim._cells[axis + 1])
-    inputs[axis] = inputs[4 + axis] + 0.5
+    inputs[node.I + axis] = math.floor(spread(axis) * self.sim._cells[axis + 1])
+    inputs[axis] = inputs[node.I + axis] + 0.5
   end
-  inputs[3], inputs[7], inputs[#INPUTS - 1] = step, 1 + inputs[7], inputs[#INPUTS - 1] ^ 2
+  inputs[node.STEP], inputs[node.RHO] = step, 1 + inputs[node.RHO]
+  inputs[node.STRAIN2] = inputs[node.STRAIN2] ^ 2
   return inputs
 end
 
@@ -113,12 +116,9 @@ end
 ---@param inputs table<integer, number>
 ---@return table<any, number>
 function Point:values(inputs)
-  local function of_term(term, a, b)
-    return term.op == "input" and inputs[term.input] * 1.0 or node.meanings[term.op](a, b)
-  end
   local nodes, values = {}, { [point.DX] = self.sim._units.dx, [point.DT] = self.sim._units.dt }
   for n, key in ipairs(self.keys) do nodes[n] = self.nodes[key] end
-  for n, number in ipairs(node.fold(nodes, tonumber, of_term)) do
+  for n, number in ipairs(node.evaluate(nodes, inputs)) do
     values[self.keys[n]] = point.WHOLE[self.keys[n]] and math.floor(number) or number
   end
   return values

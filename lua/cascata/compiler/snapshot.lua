@@ -1,8 +1,9 @@
 --- Whether anything that an uncompiled function can reach has changed. It errs toward yes.
 local core = require "cascata.core"
+local library = require "cascata.compiler.library"
 
 local debug = rawget(_G, "debug") or {}
-local getupvalue, getfenv, dump = debug.getupvalue, rawget(_G, "getfenv"), string.dump
+local getupvalue, getfenv, dump = debug.getupvalue, debug.getfenv, string.dump
 
 local MOST_ENTRIES = 100000
 
@@ -10,8 +11,8 @@ local snapshot = { available = getupvalue ~= nil and debug.getmetatable ~= nil a
 
 --- C functions that keep no state that matters. Any other may answer differently next time.
 local INERT = { [core.noise] = true }
-for _, library in ipairs { math, string, table, rawget(_G, "bit") or rawget(_G, "utf8") } do
-  for _, member in pairs(library) do INERT[member] = true end
+for _, members in ipairs { math, string, table, rawget(_G, "bit") or rawget(_G, "utf8") } do
+  for _, member in pairs(members) do INERT[member] = true end
 end
 for name in ([[assert error getmetatable ipairs next pairs pcall print rawequal rawget rawlen rawset
   select setmetatable tonumber tostring type unpack xpcall]]):gmatch("%S+") do
@@ -21,22 +22,25 @@ end
 ---@class cascata.Snapshot
 ---@field fn function|table
 ---@field trace? any[] all that was reached, in order; nil when in doubt
----@field fresh boolean the core has yet to call the function
+---@field fresh boolean no core call has followed it yet
 local Snapshot = {}
 Snapshot.__index = Snapshot
 
---- Lists every value that `root` can reach, or gives nil if some cannot be seen or they are too many.
---- Globals are all listed, but followed only where a function's code holds their name.
+--- Lists every value that `root` can reach, or gives nil if some cannot be seen or they are too
+--- many. Globals are all listed, but followed only where a function's code holds their name.
 ---@param root any
 ---@return any[]?
 local function trace_of(root)
+  local package_table = require "cascata" -- its members, like the core's, are not followed
   local trace, length, queue, queued = {}, 0, { root }, { [root] = true }
   local function note(value, follow)
     length = length + 1
     trace[length] = value == nil and INERT or value
     local kind = type(value)
     local plain = kind == "nil" or kind == "boolean" or kind == "number" or kind == "string"
-    if follow and not plain and not queued[value] then queue[#queue + 1], queued[value] = value, true end
+    if follow and not plain and not queued[value] then
+      queue[#queue + 1], queued[value] = value, true
+    end
   end
   local function note_table(map, code)
     for key, value in next, map do
@@ -52,7 +56,7 @@ local function trace_of(root)
   end
   local function note_function(fn)
     local is_lua, code = pcall(dump, fn)
-    if not is_lua then return INERT[fn] end
+    if not is_lua or library.of_time[fn] then return is_lua or INERT[fn] end
     if getfenv then note_table(getfenv(fn), code) end
     for n = 1, 255 do
       local name, value = getupvalue(fn, n)
@@ -66,7 +70,7 @@ local function trace_of(root)
   for _, value in ipairs(queue) do
     local writes = core.array_writes(value)
     if type(value) == "table" then
-      note_table(value, snapshot.opaque[value] and "")
+      note_table(value, (rawequal(value, core) or rawequal(value, package_table)) and "")
     elseif writes and writes == writes then
       note(writes)
     elseif type(value) ~= "function" or not note_function(value) then
@@ -77,19 +81,15 @@ local function trace_of(root)
   return trace
 end
 
---- Tables of the package's own functions, which are not followed.
----@type table<table, boolean>
-snapshot.opaque = { [core] = true }
-
 ---@param fn function|table
 ---@return cascata.Snapshot
 function snapshot.new(fn)
-  return setmetatable({ fn = fn, trace = trace_of(fn) }, Snapshot)
+  return setmetatable({ fn = fn, trace = trace_of(fn), fresh = true }, Snapshot)
 end
 
 --- Accepts what the function has changed itself, such as a cache or a count of its calls.
 function Snapshot:retake()
-  self.trace = self.trace and trace_of(self.fn)
+  if self.fresh then self.trace, self.fresh = self.trace and trace_of(self.fn), false end
 end
 
 ---@return boolean

@@ -1,0 +1,104 @@
+--- Makes compiled nodes stop where Lua would raise an error, at as little cost in the sweep as can
+--- be.
+local node = require "cascata.compiler.node"
+
+local checks = {}
+
+local function set_of(words)
+  local set = {}
+  for word in words:gmatch("%S+") do set[word] = true end
+  return set
+end
+
+--- Finite operands give a finite result, overflow aside.
+local TAME = set_of "neg abs floor ceil sin cos tan atan tanh add sub mul atan2 min max noise"
+local STEEP = set_of "exp sinh cosh"
+--- One operand that is not finite is enough to spoil the result.
+local STRICT = set_of "neg add sub mul"
+local RHO, STRAIN2 = node.RHO, node.STRAIN2
+
+--- What is known of a node, as a rank.
+local RISKY, FINITE, NOT_NEGATIVE, POSITIVE = 0, 1, 2, 3
+
+local function rank_of_number(number)
+  return number - number ~= 0 and RISKY or number > 0 and POSITIVE or number == 0 and NOT_NEGATIVE
+    or FINITE
+end
+
+local function rank_of_power(term, a, b)
+  local exponent = type(term[2]) == "number" and term[2]
+  if a == POSITIVE then return POSITIVE end
+  if exponent and exponent >= 0 and exponent % 1 == 0 then
+    return exponent % 2 == 0 and NOT_NEGATIVE or a
+  end
+  return a == NOT_NEGATIVE and b >= NOT_NEGATIVE and NOT_NEGATIVE or RISKY
+end
+
+local function rank_of_term(term, a, b, c)
+  local op = term.op
+  if term.boolean then return NOT_NEGATIVE end
+  if op == "input" then
+    return term.input == RHO and POSITIVE
+      or (term.input == STRAIN2 or not term.state) and NOT_NEGATIVE or FINITE
+  end
+  if op == "entry" or op == "call" or op == "result" then return FINITE end
+  if op == "select" then return math.min(b, c) end
+  local least = math.min(a, b or a)
+  if least == RISKY or (STEEP[op] or op == "pow") and node.is_early(term) then return RISKY end
+  if op == "pow" then return rank_of_power(term, a, b) end
+  if op == "div" or op == "mod" or op == "fmod" then
+    local nonzero = b == POSITIVE or type(term[2]) == "number" and term[2] ~= 0
+    return not nonzero and RISKY or op == "div" and least or FINITE
+  end
+  if op == "sqrt" then return a >= NOT_NEGATIVE and a or RISKY end
+  if op:find("^log") then return a == POSITIVE and FINITE or RISKY end
+  if op == "max" or op == "add" and least >= NOT_NEGATIVE then return math.max(a, b) end
+  if op == "abs" or op == "mul" and term[1] == term[2] then return math.max(a, NOT_NEGATIVE) end
+  if op == "mul" or op == "min" then return least end
+  return op == "exp" and POSITIVE or (TAME[op] or STEEP[op]) and FINITE or RISKY
+end
+
+--- `result`, stopping with `code` where it is not finite. A sum or a product is checked through its
+--- parts, so that the core hoists each check with its part; parts that cannot fail are not checked.
+---@param result cascata.Node
+---@param code fun(early: boolean): integer
+---@param stateful boolean whether parts that read the state may be checked
+---@return cascata.Node checked
+---@return boolean whole false if a risky part went without
+function checks.finite(result, code, stateful)
+  local ranks = {}
+  node.fold({ result }, rank_of_number, function(term, ...)
+    ranks[term] = rank_of_term(term, ...)
+    return ranks[term]
+  end)
+  local function is_risky(a) return (ranks[a] or rank_of_number(a)) == RISKY end
+  local whole, done = true, {}
+  local function check(a, depth)
+    if not is_risky(a) then return a end
+    local term = type(a) == "table" and a
+    if term and done[a] then return done[a] end
+    local scaled = term and a.op == "div" and type(a[2]) == "number" and a[2] ~= 0
+    local checked = a
+    if term and (STRICT[a.op] or scaled) and depth < 16
+      and (a.state or a.space and a.time or depth < 2) then
+      checked = node.op(a.op, check(a[1], depth + 1), a[2] and check(a[2], depth + 1))
+    elseif stateful or not (term and a.state) then
+      checked = node.finite(a, code(stateful or node.is_early(a)))
+    else
+      whole = false
+    end
+    if term then done[a] = checked end
+    return checked
+  end
+  return check(result, 0), whole
+end
+
+--- 0, stopping with `code` where a condition holds.
+---@param condition cascata.Node
+---@param code integer
+---@return cascata.Node
+function checks.unless(condition, code)
+  return node.finite(node.select(condition, math.huge, 0), code)
+end
+
+return checks

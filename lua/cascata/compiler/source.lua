@@ -1,0 +1,138 @@
+--- Finds the syntax of a live function.
+---
+--- The text on disk may have been edited, and a line may hold several functions. So the text is
+--- loaded (never run) and a function in it is accepted only if its bytecode is the live function's:
+--- the chunk's dump holds the function's dump, and holds it less often once that function is
+--- altered.
+local core = require "cascata.core"
+local parser = require "cascata.compiler.parser"
+
+local debug = rawget(_G, "debug") or {}
+local getinfo, load, dump = debug.getinfo, rawget(_G, "load"), string.dump
+
+local source = { available = getinfo and debug.getupvalue and debug.getmetatable and load and dump }
+
+local KEPT_CHUNKS = 16
+
+---@class cascata.Chunk
+---@field text string
+---@field name string for messages
+---@field code? string its dump
+---@field prototypes? cascata.Prototype[]
+---@field problem? string
+---@field found table<string, cascata.Prototype> by a function's lines and dump
+
+---@type table<string, cascata.Chunk>, integer
+local chunks, chunk_count = {}, 0
+---@type table<function, cascata.Prototype>
+local by_function = setmetatable({}, { __mode = "k" })
+
+--- The text as Lua's loader sees it, with one kind of line end.
+---@param text string
+---@return string
+function source.normalise(text)
+  text = text:gsub("^\239\187\191", ""):gsub("^#[^\n]*", "")
+  if not text:find("\r", 1, true) then return text end
+  return (text:gsub("[\r\n]+", function(run)
+    local count, at = 0, 1
+    while at <= #run do -- two unlike characters end one line
+      count, at = count + 1, at + (run:byte(at) ~= run:byte(at + 1) and 2 or 1)
+    end
+    return ("\n"):rep(count)
+  end))
+end
+
+--- A function's bytecode, without the header and the end mark that only a whole dump has.
+local function bytecode(fn)
+  local code = dump(fn, true)
+  return code:sub(1, 3) == "\27LJ" and code:sub(6, -2) or code:sub(33)
+end
+
+local function chunk_code(text)
+  local chunk = load(text, "=", "t")
+  return chunk and dump(chunk, true)
+end
+
+local function occurrences(piece, code)
+  local count, at = 0, code and code:find(piece, 1, true)
+  while at do count, at = count + 1, code:find(piece, at + 1, true) end
+  return count
+end
+
+--- The texts that a chunk may have had.
+---@param name string
+---@return string[]
+local function texts_of(name)
+  local texts, mark = { core.kept_source(name) }, name:sub(1, 1)
+  if mark == "@" then
+    texts[#texts + 1] = core.read_source(name:sub(2), parser.MOST_BYTES + 1)
+  elseif mark ~= "=" then
+    texts[#texts + 1] = name
+  end
+  return texts
+end
+
+---@return cascata.Chunk
+local function read_chunk(text, name)
+  local chunk = { name = name, found = {}, raw = text }
+  chunk.text = #text > parser.MOST_BYTES and text or source.normalise(text)
+  chunk.prototypes, chunk.problem = parser.functions(chunk.text)
+  chunk.code = chunk.prototypes and chunk_code(chunk.text)
+  return chunk
+end
+
+--- Outer functions come first, which matters: altering an inner function alters its outer one too.
+---@return cascata.Prototype?
+local function identify(chunk, info, code)
+  local key = info.linedefined .. " " .. info.lastlinedefined .. " " .. code
+  local count = not chunk.found[key] and occurrences(code, chunk.code) or 0
+  for _, prototype in ipairs(count > 0 and chunk.prototypes or {}) do
+    if prototype.last_line == info.lastlinedefined and prototype.line <= info.linedefined
+      and info.linedefined <= prototype.body_line then
+      local at = prototype.body_start
+      local altered = chunk.text:sub(1, at - 1) .. " do return 'altered' end " .. chunk.text:sub(at)
+      if occurrences(code, chunk_code(altered)) < count then
+        chunk.found[key] = prototype
+        break
+      end
+    end
+  end
+  return chunk.found[key]
+end
+
+local function search(fn)
+  local info = getinfo(fn, "S")
+  if info.what == "C" then return nil, "it is not written in Lua" end
+  if info.what == "main" then return nil, "it is a whole chunk" end
+  local code, chunk = bytecode(fn), chunks[info.source]
+  local prototype = chunk and identify(chunk, info, code)
+  for _, text in ipairs(prototype and {} or texts_of(info.source)) do
+    if not chunk or text ~= chunk.raw then
+      chunk = read_chunk(text, info.source:match("^@(.*)") or info.short_src)
+      if chunk_count >= KEPT_CHUNKS then chunks, chunk_count = {}, 0 end
+      chunks[info.source], chunk_count = chunk, chunk_count + 1
+      prototype = identify(chunk, info, code)
+      if prototype then break end
+    end
+  end
+  if prototype then
+    prototype.chunk = chunk
+    return prototype
+  end
+  if not chunk then return nil, "its source cannot be found" end
+  if chunk.problem then return nil, "its source cannot be read: " .. chunk.problem end
+  return nil, "its source has changed since it was loaded"
+end
+
+--- A function's syntax, with its cascata.Chunk as `chunk`; or nil and why not.
+---@param fn function
+---@return cascata.Prototype?
+---@return string?
+function source.find(fn)
+  if by_function[fn] then return by_function[fn] end
+  local prototype, problem = search(fn)
+  by_function[fn] = prototype
+  return prototype, problem
+end
+
+return source
