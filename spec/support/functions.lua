@@ -173,6 +173,7 @@ functions.compiled = {
     local a, b = opaque(p.t, 2)
     return p.x * math.max(1, opaque(sin(p.t))) + a * b * p.y + #tostring(floor(p.t * 6))
   end,
+  ["conditions in t"] = function(p) return p.x * (opaque(p.t > 2) and 3 or opaque(nil) or 5) end,
   ["objects in t"] = function(p)
     local now = stage(p.t)
     return now.name == "ramp" and now.level * p.x or p.y

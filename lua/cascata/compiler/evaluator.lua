@@ -105,17 +105,14 @@ function expressions:unary(syntax)
   return self:each(value, function(a) return operators.apply(self, "unary" .. operator, a, a) end)
 end
 
-local function may_be_true(value) return value end
-local function may_be_false(value) return not value or kind_of(value) == "later" end
-
 function expressions:binary(syntax)
   local operator, left = syntax.operator, self:value(syntax[1])
   local function right() return self:value(syntax[2]) end
   if operator == "and" then
-    local function falsy() return symbol.filter(left, may_be_false) end
+    local function falsy() return symbol.narrow(left, false) end
     return self:branch(operators.truth(self, left), right, falsy)
   elseif operator == "or" then
-    local function truthy() return symbol.filter(left, may_be_true) end
+    local function truthy() return symbol.narrow(left, true) end
     return self:branch(operators.truth(self, left), truthy, right)
   end
   local other = right()

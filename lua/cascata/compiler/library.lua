@@ -182,7 +182,7 @@ end)
 define(assert, function(machine, arguments)
   return machine:branch(operators.truth(machine, arguments[1]), function()
     local results = symbol.drop(arguments, 0)
-    results[1] = symbol.filter(results[1], function(value) return value end)
+    results[1] = symbol.narrow(results[1], true)
     return results
   end, function() return machine:fail(operators.wording(arguments[2]) or "assertion failed!") end)
 end)

@@ -59,6 +59,7 @@ end
 function operators.truth(machine, value)
   return symbol.test(value, function(alternative)
     if kind_of(alternative) ~= "later" then return alternative ~= nil and alternative ~= false end
+    if alternative.truth ~= nil then return alternative.truth end
     return symbol.boolean(later.node(machine, alternative, "condition"))
   end)
 end

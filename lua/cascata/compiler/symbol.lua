@@ -7,7 +7,7 @@
 --- | choice  | one of two unlike values; a varying boolean  | condition, yes, no            |
 --- | record  | a table that the function made               | cells by key, keys, metatable |
 --- | closure | a function that it made                      | prototype, cells, origin      |
---- | later   | a result of Lua that runs once a step        | call, index                   |
+--- | later   | a result of Lua that runs once a step        | call, index, truth if known   |
 --- | gather  | one of many captured tables                  | items, index                  |
 --- | text    | a message with varying numbers in it         | text                          |
 --- | list    | multiple results; a call's may follow them   | n, [1..n], rest, skip         |
@@ -154,6 +154,19 @@ end
 function symbol.filter(value, keep)
   return symbol.map(value, function(alternative)
     if keep(alternative) then return alternative end
+    return symbol.NOTHING
+  end)
+end
+
+--- A value where it is known to count as true, or as false.
+---@param truth boolean
+function symbol.narrow(value, truth)
+  return symbol.map(value, function(a)
+    if kind_of(a) == "later" and a.truth == nil then
+      return symbol.later { call = a.call, index = a.index, truth = truth }
+    end
+    if kind_of(a) == "later" and a.truth == truth then return a end
+    if kind_of(a) ~= "later" and not a ~= truth then return a end
     return symbol.NOTHING
   end)
 end
