@@ -191,6 +191,10 @@ functions.compiled = {
     for n = 1, floor(p.t) do turns = turns + n end
     return p.x * phase + turns
   end,
+  ["a list by time and cell"] = function(p)
+    return grid[floor(p.t) % 7 + 1][p.j].u + select(floor(p.t) % 2 + 1, 3, 4)
+      + (P["spo" .. ("ts"):sub(floor(p.t) % 2 + 1, 1)] and 1 or 0)
+  end,
   ["a list by time"] = function(p) return p.x * profile[floor(p.t) % #profile + 1] end,
 }
 
@@ -200,6 +204,7 @@ if _VERSION ~= "Lua 5.1" then
     return function(p)
       local _ENV = { f = math.tointeger }
       return (p.i - 4) // 2 * scale + p.x // 0.3 + (p.j & 1) + (p.i << 2) + (f(p.t / 2) or -1)
+        + (f(p.t // 1) * 6364136223846793005 ~ 5) % 7
     end]]()
 end
 

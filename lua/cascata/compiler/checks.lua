@@ -12,7 +12,7 @@ end
 
 --- Finite operands give a finite result, overflow aside.
 local TAME = set_of "neg abs floor ceil sin cos tan atan tanh add sub mul atan2 min max noise"
-local STEEP = set_of "exp sinh cosh"
+local STEEP = set_of "exp sinh cosh" -- their overflow is looked for only where that is free
 --- One operand that is not finite is enough to spoil the result.
 local STRICT = set_of "neg add sub mul"
 local RHO, STRAIN2 = node.RHO, node.STRAIN2
@@ -44,7 +44,7 @@ local function rank_of_term(term, a, b, c)
   if op == "entry" or op == "call" or op == "result" then return FINITE end
   if op == "select" then return math.min(b, c) end
   local least = math.min(a, b or a)
-  if least == RISKY or (STEEP[op] or op == "pow") and node.is_early(term) then return RISKY end
+  if least == RISKY then return RISKY end
   if op == "pow" then return rank_of_power(term, a, b) end
   if op == "div" or op == "mod" or op == "fmod" then
     local nonzero = b == POSITIVE or type(term[2]) == "number" and term[2] ~= 0
@@ -66,12 +66,13 @@ end
 ---@return cascata.Node checked
 ---@return boolean whole false if a risky part went without
 function checks.finite(result, code, stateful)
-  local ranks = {}
+  local ranks, steep = {}, false
   node.fold({ result }, rank_of_number, function(term, ...)
-    ranks[term] = rank_of_term(term, ...)
+    ranks[term], steep = rank_of_term(term, ...), steep or STEEP[term.op]
     return ranks[term]
   end)
   local function is_risky(a) return (ranks[a] or rank_of_number(a)) == RISKY end
+  if steep and node.is_early(result) then return node.finite(result, code(true)), true end
   local whole, done = true, {}
   local function check(a, depth)
     if not is_risky(a) then return a end
@@ -79,8 +80,7 @@ function checks.finite(result, code, stateful)
     if term and done[a] then return done[a] end
     local scaled = term and a.op == "div" and type(a[2]) == "number" and a[2] ~= 0
     local checked = a
-    if term and (STRICT[a.op] or scaled) and depth < 16
-      and (a.state or a.space and a.time or depth < 2) then
+    if term and (STRICT[a.op] or scaled) and depth < 16 then
       checked = node.op(a.op, check(a[1], depth + 1), a[2] and check(a[2], depth + 1))
     elseif stateful or not (term and a.state) then
       checked = node.finite(a, code(stateful or node.is_early(a)))

@@ -228,8 +228,9 @@ local function has_later(list)
   return list.rest ~= nil
 end
 
---- Runs the body of a function that exists outside the compiler.
+--- Follows the rule for a function that exists outside the compiler, or else runs its body.
 function Machine:inline_live(fn, arguments, name)
+  if library.rules[fn] then return library.rules[fn](self, later.close(arguments, 1)) end
   local prototype, problem = source.find(fn)
   if not prototype and not self.frame then symbol.give_up(problem, { whole = true }) end
   if not prototype then symbol.give_up("calls " .. name .. ", which is opaque: " .. problem) end
@@ -248,7 +249,7 @@ function Machine:call_timely(fn, arguments, name)
     if results.everywhere or known and not Machine.is_timely(self.fork.path) then
       error(results, 0)
     end
-    left_to_lua[fn] = true
+    left_to_lua[fn] = not library.rules[fn]
   end
   return later.call(self, fn, arguments)
 end
@@ -258,15 +259,15 @@ function Machine:call_live(fn, arguments, name)
   if library.of_time[fn] and rawequal(arguments[1], symbol.POINT) then
     arguments = pack(tables.get(self, symbol.POINT, "t"))
   end
-  local pure, rule, timely = library.pure[fn], library.rules[fn], later.is_timely(arguments)
+  local pure, timely = library.pure[fn], later.is_timely(arguments)
   if pure and is_known(arguments, true) then
     return operators.fold(self, fn, unpack(arguments, 1, arguments.n))
   end
-  local exact_in_lua = pure and (fn == tostring or fn == string.format or has_later(arguments))
+  local makes_text = (fn == tostring or fn == string.format) and Machine.is_timely(self.fork.path)
+  local exact_in_lua = pure and (makes_text or has_later(arguments))
   if timely and (exact_in_lua or library.of_time[fn]) then
     return later.call(self, fn, arguments)
   end
-  if rule then return rule(self, later.close(arguments, 1)) end
   return (timely and self.call_timely or self.inline_live)(self, fn, arguments, name)
 end
 

@@ -25,6 +25,10 @@ local EVENTS = {
   ["^"] = "__pow", ["//"] = "__idiv", [".."] = "__concat", ["unary-"] = "__unm",
 }
 
+local BITWISE = {
+  ["&"] = true, ["|"] = true, ["~"] = true, ["<<"] = true, [">>"] = true, ["unary~"] = true,
+}
+
 local TYPES = {
   numeric = "number", record = "table", gather = "table", point = "table", closure = "function",
   text = "string",
@@ -206,14 +210,21 @@ local function calculate(machine, name, a, b)
   return machine:fail("attempt to apply " .. operator .. " to a " .. culprit .. " value")
 end
 
+--- Whether only Lua itself gets an operation right.
+local function needs_lua(machine, name, a, b)
+  -- Arithmetic on nil is an error only where it is reached, but what runs later always runs.
+  if name ~= "==" and not (a and b) then return false end
+  if is_foreign(a) or is_foreign(b) or BITWISE[name] then return true end
+  if name == ".." then return machine.is_timely(machine.fork.path) end
+  local x, y = symbol.as_numeric(a), symbol.as_numeric(b)
+  return name == "*" and x and y and x.integer and y.integer and x.bound * y.bound > EXACT
+end
+
 local function apply(machine, name, a, b)
   if is_plain(a) and is_plain(b) then
     return machine:first(operators.fold(machine, natives[name], a, b))
   end
-  -- Arithmetic on nil is an error only where it is reached, but what runs later always runs.
-  local doomed = name ~= "==" and not (a and b)
-  if (is_foreign(a) or is_foreign(b)) and not doomed and later.is_timely(a)
-    and later.is_timely(b) then
+  if later.is_timely(a) and later.is_timely(b) and needs_lua(machine, name, a, b) then
     return later.apply(machine, natives[name], a, b)
   end
   if name == "==" then return equal(machine, a, b) end

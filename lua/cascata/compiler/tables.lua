@@ -86,18 +86,29 @@ local function inherited(machine, object, key)
   return machine:first(machine:call(handler, symbol.pack(object, key)))
 end
 
+--- A table that Lua would pick once a step, picked by the graph instead.
+local function in_graph(object)
+  if kind_of(object) == "later" and object.in_graph then return object.in_graph() end
+  symbol.give_up("indexes an object that is not compiled by a number that varies")
+end
+
 local function get(machine, object, key)
   if kind_of(key) == "numeric" and type(key.node) == "number" then key = key.node end
   local kind, varies = kind_of(object), kind_of(key) == "numeric" or kind_of(key) == "later"
   if kind == "point" then return of_point(machine, key) end
   if core.array_writes(object) and type(key) == "string" then return object[key] end
   local foreign = kind == "later" or type(object) == "userdata" or type(object) == "cdata"
-  if (foreign or varies) and later.is_timely(object) and later.is_timely(key) then
-    return later.apply(machine, index_of, object, key)
+  if (foreign or varies and type(object) == "table") and later.is_timely(object) and later.is_timely(key) then
+    local value = later.apply(machine, index_of, object, key)
+    -- In data[n(t)][p.j], the second index shows that the first has to be in the graph too.
+    function value.in_graph()
+      if kind == "later" then return tables.get(machine, in_graph(object), key) end
+      if foreign then in_graph(object) end
+      return lookup.list(machine, object, operators.number(machine, key).node)
+    end
+    return value
   end
-  if foreign then
-    symbol.give_up("indexes an object that is not compiled by a number that varies")
-  end
+  if foreign then return tables.get(machine, in_graph(object), key) end
   if operators.type(object) == "string" then return tables.get(machine, string, key) end
   if operators.type(object) ~= "table" then
     return machine:fail("attempt to index a " .. operators.type(object) .. " value")
