@@ -1,0 +1,22 @@
+/* Numbers whose precision is chosen at run time, for code outside the kernels. */
+#ifndef CAS_BASE_REAL_H
+#define CAS_BASE_REAL_H
+
+#include "cascata.h"
+
+static inline size_t cas_real_bytes(cas_precision precision) {
+  return precision == CAS_SINGLE ? sizeof(float) : sizeof(double);
+}
+
+static inline double cas_real_get(cas_precision precision, const void *array, ptrdiff_t n) {
+  return precision == CAS_SINGLE ? ((const float *)array)[n] : ((const double *)array)[n];
+}
+
+static inline void cas_real_set(cas_precision precision, void *array, ptrdiff_t n, double number) {
+  if (precision == CAS_SINGLE)
+    ((float *)array)[n] = (float)number;
+  else
+    ((double *)array)[n] = number;
+}
+
+#endif

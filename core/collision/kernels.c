@@ -1,0 +1,87 @@
+/* Picks kernels, and runs them on a single cell. */
+#include "collision/kernels.h"
+
+#include "base/error.h"
+#include "base/real.h"
+
+typedef const cas_kernels by_scheme[CAS_SCHEMES];
+
+#define DECLARE(isa)                                                                               \
+  extern by_scheme cas_flow_kernels_##isa##_double[], cas_flow_kernels_##isa##_float[],            \
+      cas_scalar_kernels_##isa##_double[], cas_scalar_kernels_##isa##_float[];
+CAS_EACH_ISA(DECLARE)
+
+#define FLOW(isa) {cas_flow_kernels_##isa##_double, cas_flow_kernels_##isa##_float},
+#define SCALAR(isa) {cas_scalar_kernels_##isa##_double, cas_scalar_kernels_##isa##_float},
+static by_scheme *const flow[][2] = {CAS_EACH_ISA(FLOW)};
+static by_scheme *const scalar[][2] = {CAS_EACH_ISA(SCALAR)};
+
+cas_kernels cas_kernels_find(cas_isa isa, cas_precision precision, int q, cas_scheme scheme) {
+  if (q < 9) return scalar[isa][precision][q == 7][scheme];
+  return flow[isa][precision][(q >= 15) + (q >= 19) + (q >= 27)][scheme];
+}
+
+enum { WIDEST = 16 }; /* numbers in the widest vector */
+
+/* A chunk of one cell. */
+typedef struct lone_cell {
+  double populations[CAS_HEADINGS][WIDEST], terms[CAS_FLOW_TERMS + 3][WIDEST];
+  double moments[CAS_MOMENTS * CAS_MOMENT_STRIDE];
+} lone_cell;
+
+static int heading_of(const cas_lattice *lattice, int n) {
+  const signed char *e = lattice->velocities[n];
+  return cas_heading(e[0], e[1], e[2]);
+}
+
+static void run(cas_collide_kernel *kernel, const cas_lattice *lattice, const cas_collision *c,
+                lone_cell *cell, double *populations) {
+  const double of_flow[] = {c->force[0], c->force[1], c->force[2], 1 - c->shear,
+                            1 - c->bulk, 1 - c->odd,  1 - c->even};
+  const double of_scalar[CAS_FLOW_TERMS] = {c->source, 1 - c->flux, 1 - c->even};
+  const void *terms[CAS_FLOW_TERMS + 3];
+  for (int n = 0; n < CAS_FLOW_TERMS + 3; ++n) {
+    const double *given = lattice->scalar ? of_scalar : of_flow;
+    cas_real_set(c->precision, cell->terms[n], 0, n < CAS_FLOW_TERMS ? given[n] : c->velocity[n - CAS_FLOW_TERMS]);
+    terms[n] = cell->terms[n];
+  }
+  ptrdiff_t offsets[CAS_HEADINGS];
+  for (int h = 0; h < CAS_HEADINGS; ++h) offsets[h] = h * (ptrdiff_t)sizeof *cell->populations;
+
+  const double rest = !lattice->scalar;
+  for (int n = 0; n < lattice->q; ++n)
+    cas_real_set(c->precision, cell->populations[heading_of(lattice, n)], 0, populations[n] - rest * lattice->weights[n]);
+  const uint64_t mask = 1;
+  kernel(&(cas_cells){(char *)cell->populations, offsets, offsets, &mask, 1}, cell->moments,
+         &(cas_drive){terms, terms + CAS_FLOW_TERMS, CAS_WHOLE_STEP, .third = 2});
+  for (int n = 0; n < lattice->q; ++n)
+    populations[n] = cas_real_get(c->precision, cell->populations[heading_of(lattice, n)], 0) + rest * lattice->weights[n];
+}
+
+cas_status cas_collide_cell(const cas_lattice *lattice, const cas_collision *collision,
+                            double *populations, cas_error *error) {
+  if (!lattice || !collision || !populations)
+    return CAS_FAIL(error, CAS_INVALID, "a collision needs a lattice, rates and populations");
+  if ((unsigned)collision->precision > CAS_SINGLE || (unsigned)collision->splitting > CAS_PUBLISHED)
+    return CAS_FAIL(error, CAS_INVALID, "unknown precision or splitting");
+  cas_isa isa = 0;
+  CAS_TRY(cas_isa_find(collision->instruction_set, &isa, error));
+  const cas_scheme scheme = cas_scheme_for(collision->splitting, collision->odd == 1 && collision->even == 1);
+  const cas_kernels kernels = cas_kernels_find(isa, collision->precision, lattice->q, scheme);
+  if (!kernels.collide)
+    return CAS_FAIL(error, CAS_INVALID, "splitting: \"published\" exists for D2Q9, D3Q15 and D2Q5 only; use \"strang\" on %s", lattice->name);
+  lone_cell cell = {0};
+  run(kernels.collide, lattice, collision, &cell, populations);
+  return CAS_OK;
+}
+
+/* A cell at rest reaches equilibrium in one collision at rates of 1, pushed or carried along. */
+void cas_equilibrium(const cas_lattice *lattice, double density, const double velocity[3],
+                     double *populations) {
+  cas_collision collision = {.shear = 1, .bulk = 1, .odd = 1, .flux = 1, .even = 1};
+  for (int axis = 0; axis < lattice->dimensions; ++axis)
+    collision.force[axis] = collision.velocity[axis] = velocity[axis];
+  for (int n = 0; n < lattice->q; ++n) populations[n] = lattice->weights[n];
+  (void)cas_collide_cell(lattice, &collision, populations, NULL);
+  for (int n = 0; n < lattice->q; ++n) populations[n] *= density;
+}

@@ -1,0 +1,71 @@
+/* The collision kernels, for each instruction set, precision and lattice. Axes are the grid's own,
+ * and pointers to numbers are in the kernel's precision. */
+#ifndef CAS_COLLISION_KERNELS_H
+#define CAS_COLLISION_KERNELS_H
+
+#include "base/isa.h"
+#include "expression/program.h"
+#include "lattice/heading.h"
+
+/* Part of a row. Heading h of cell x is read from base + in[h] + x and written to base + out[h] + x,
+ * with the offsets in bytes. Cells outside the mask keep their values. */
+typedef struct cas_cells {
+  char *base;
+  const ptrdiff_t *in, *out;
+  const uint64_t *mask;
+  int words;
+} cas_cells;
+
+/* A chunk's moments are arrays of CAS_MOMENT_STRIDE numbers, one after another. The first 27 go by
+ * their powers (lattice/heading.h): rho - 1, the velocity j / rho, and the central moments about it
+ * less their equilibria. */
+enum {
+  CAS_INVERSE_DENSITY = CAS_HEADINGS,
+  CAS_CARRIER, /* three: the velocity between the half steps */
+  CAS_MOMENTS = CAS_CARRIER + 3,
+  CAS_MOMENT_STRIDE = CAS_MAX_CHUNK + 16 /* not a power of two, which would share cache sets */
+};
+
+/* What drives a collision, each an array over the chunk. A rate w is given as the share 1 - w of
+ * the departure from equilibrium that it keeps. */
+enum { CAS_PUSH_X, CAS_KEEP_SHEAR = 3, CAS_KEEP_BULK, CAS_KEEP_ODD, CAS_KEEP_EVEN, CAS_FLOW_TERMS };
+enum { CAS_SUPPLY, CAS_KEEP_FLUX, CAS_KEEP_SPREAD, CAS_SCALAR_TERMS };
+
+/* Shares of the force or source. The Strang splitting needs only the first. */
+typedef struct cas_dose {
+  double added;   /* by this call */
+  double before;  /* that the collision sees */
+  double present; /* that earlier calls have added in this step */
+} cas_dose;
+
+#define CAS_WHOLE_STEP ((cas_dose){.added = 1, .before = 0.5})
+
+typedef struct cas_drive {
+  const void *const *terms;
+  const void *const *carrier; /* scalars: the three components of the velocity */
+  cas_dose dose;
+  bool carries; /* flow: store CAS_CARRIER */
+  int third;    /* published D3Q15: the user's z axis, + 3 if the user's x comes before it, not after */
+} cas_drive;
+
+typedef void cas_analyse_kernel(const cas_cells *cells, void *moments);
+typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas_drive *drive);
+
+/* With odd and even rates of 1, only moments up to second order survive a collision. */
+typedef enum cas_scheme { CAS_SECOND_ORDER, CAS_ALL_ORDERS, CAS_AS_PUBLISHED, CAS_SCHEMES } cas_scheme;
+
+static inline cas_scheme cas_scheme_for(cas_splitting splitting, bool unit_rates) {
+  return splitting == CAS_PUBLISHED ? CAS_AS_PUBLISHED : unit_rates ? CAS_SECOND_ORDER : CAS_ALL_ORDERS;
+}
+
+/* `analyse` stores the moments; for a scalar, its sum alone. `rebuild` finishes the collision from
+ * there, so that terms can be computed from the moments in between. `collide` does both. */
+typedef struct cas_kernels {
+  cas_analyse_kernel *analyse;
+  cas_collide_kernel *rebuild, *collide;
+} cas_kernels;
+
+/* All NULL where the lattice has no such scheme. */
+cas_kernels cas_kernels_find(cas_isa isa, cas_precision precision, int q, cas_scheme scheme);
+
+#endif
