@@ -25,4 +25,6 @@ typedef int cas_isa;
 cas_status cas_isa_find(const char *name, cas_isa *isa, cas_error *error);
 const char *cas_isa_name(cas_isa isa);
 
+static inline int cas_isa_vector_bytes(cas_isa isa) { return 16 << isa; }
+
 #endif

@@ -42,7 +42,8 @@ static void run(cas_collide_kernel *kernel, const cas_lattice *lattice, const ca
   const void *terms[CAS_FLOW_TERMS + 3];
   for (int n = 0; n < CAS_FLOW_TERMS + 3; ++n) {
     const double *given = lattice->scalar ? of_scalar : of_flow;
-    cas_real_set(c->precision, cell->terms[n], 0, n < CAS_FLOW_TERMS ? given[n] : c->velocity[n - CAS_FLOW_TERMS]);
+    cas_real_set(c->precision, cell->terms[n], 0,
+                 n < CAS_FLOW_TERMS ? given[n] : c->velocity[n - CAS_FLOW_TERMS]);
     terms[n] = cell->terms[n];
   }
   ptrdiff_t offsets[CAS_HEADINGS];
@@ -50,12 +51,14 @@ static void run(cas_collide_kernel *kernel, const cas_lattice *lattice, const ca
 
   const double rest = !lattice->scalar;
   for (int n = 0; n < lattice->q; ++n)
-    cas_real_set(c->precision, cell->populations[heading_of(lattice, n)], 0, populations[n] - rest * lattice->weights[n]);
+    cas_real_set(c->precision, cell->populations[heading_of(lattice, n)], 0,
+                 populations[n] - rest * lattice->weights[n]);
   const uint64_t mask = 1;
   kernel(&(cas_cells){(char *)cell->populations, offsets, offsets, &mask, 1}, cell->moments,
          &(cas_drive){terms, terms + CAS_FLOW_TERMS, CAS_WHOLE_STEP, .third = 2});
   for (int n = 0; n < lattice->q; ++n)
-    populations[n] = cas_real_get(c->precision, cell->populations[heading_of(lattice, n)], 0) + rest * lattice->weights[n];
+    populations[n] = cas_real_get(c->precision, cell->populations[heading_of(lattice, n)], 0) +
+                     rest * lattice->weights[n];
 }
 
 cas_status cas_collide_cell(const cas_lattice *lattice, const cas_collision *collision,
@@ -66,10 +69,14 @@ cas_status cas_collide_cell(const cas_lattice *lattice, const cas_collision *col
     return CAS_FAIL(error, CAS_INVALID, "unknown precision or splitting");
   cas_isa isa = 0;
   CAS_TRY(cas_isa_find(collision->instruction_set, &isa, error));
-  const cas_scheme scheme = cas_scheme_for(collision->splitting, collision->odd == 1 && collision->even == 1);
+  const cas_scheme scheme =
+      cas_scheme_for(collision->splitting, collision->odd == 1 && collision->even == 1);
   const cas_kernels kernels = cas_kernels_find(isa, collision->precision, lattice->q, scheme);
   if (!kernels.collide)
-    return CAS_FAIL(error, CAS_INVALID, "splitting: \"published\" exists for D2Q9, D3Q15 and D2Q5 only; use \"strang\" on %s", lattice->name);
+    return CAS_FAIL(
+        error, CAS_INVALID,
+        "splitting: \"published\" exists for D2Q9, D3Q15 and D2Q5 only; use \"strang\" on %s",
+        lattice->name);
   lone_cell cell = {0};
   run(kernels.collide, lattice, collision, &cell, populations);
   return CAS_OK;

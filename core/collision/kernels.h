@@ -7,8 +7,8 @@
 #include "expression/program.h"
 #include "lattice/heading.h"
 
-/* Part of a row. Heading h of cell x is read from base + in[h] + x and written to base + out[h] + x,
- * with the offsets in bytes. Cells outside the mask keep their values. */
+/* Part of a row. Heading h of cell x is read from base + in[h] + x and written to base + out[h] +
+ * x, with the offsets in bytes. Cells outside the mask keep their values. */
 typedef struct cas_cells {
   char *base;
   const ptrdiff_t *in, *out;
@@ -21,8 +21,11 @@ typedef struct cas_cells {
  * less their equilibria. */
 enum {
   CAS_INVERSE_DENSITY = CAS_HEADINGS,
-  CAS_CARRIER, /* three: the velocity between the half steps */
-  CAS_MOMENTS = CAS_CARRIER + 3,
+  CAS_CARRIER,                 /* three: the velocity between the half steps */
+  CAS_TRACE = CAS_CARRIER + 3, /* of the second moments */
+  CAS_SHEARING,                /* the square of their traceless part, over rho^2 */
+  CAS_SWELLING,                /* the square of the rest, over rho^2 */
+  CAS_MOMENTS,
   CAS_MOMENT_STRIDE = CAS_MAX_CHUNK + 16 /* not a power of two, which would share cache sets */
 };
 
@@ -45,23 +48,32 @@ typedef struct cas_drive {
   const void *const *carrier; /* scalars: the three components of the velocity */
   cas_dose dose;
   bool carries; /* flow: store CAS_CARRIER */
-  int third;    /* published D3Q15: the user's z axis, + 3 if the user's x comes before it, not after */
+  int third; /* published D3Q15: the user's z axis, + 3 if the user's x comes before it, not after
+              */
 } cas_drive;
 
 typedef void cas_analyse_kernel(const cas_cells *cells, void *moments);
 typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas_drive *drive);
 
 /* With odd and even rates of 1, only moments up to second order survive a collision. */
-typedef enum cas_scheme { CAS_SECOND_ORDER, CAS_ALL_ORDERS, CAS_AS_PUBLISHED, CAS_SCHEMES } cas_scheme;
+typedef enum cas_scheme {
+  CAS_SECOND_ORDER,
+  CAS_ALL_ORDERS,
+  CAS_AS_PUBLISHED,
+  CAS_SCHEMES
+} cas_scheme;
 
 static inline cas_scheme cas_scheme_for(cas_splitting splitting, bool unit_rates) {
-  return splitting == CAS_PUBLISHED ? CAS_AS_PUBLISHED : unit_rates ? CAS_SECOND_ORDER : CAS_ALL_ORDERS;
+  return splitting == CAS_PUBLISHED ? CAS_AS_PUBLISHED
+         : unit_rates               ? CAS_SECOND_ORDER
+                                    : CAS_ALL_ORDERS;
 }
 
 /* `analyse` stores the moments; for a scalar, its sum alone. `rebuild` finishes the collision from
- * there, so that terms can be computed from the moments in between. `collide` does both. */
+ * there, so that terms can be computed from the moments in between. `collide` does both.
+ * `invariants` adds CAS_TRACE and what follows it to the stored moments. */
 typedef struct cas_kernels {
-  cas_analyse_kernel *analyse;
+  cas_analyse_kernel *analyse, *invariants;
   cas_collide_kernel *rebuild, *collide;
 } cas_kernels;
 

@@ -7,7 +7,7 @@
 
 CAS_INLINE vec total(int q, const place *at) {
   vec sum = get(at, 0);
-  EACH(axis, cas_dimensions(q)) sum += get(at, cas_place(axis)) + get(at, 2 * cas_place(axis));
+  EACH (axis, cas_dimensions(q)) sum += get(at, cas_place(axis)) + get(at, 2 * cas_place(axis));
   return sum;
 }
 
@@ -19,10 +19,11 @@ CAS_INLINE void collide(int q, bool published, const place *at, const cas_drive 
   const vec sum = total(q, at), added = source * (real)drive->dose.added;
 
   const vec present = published ? source * (real)(drive->dose.present / q) : splat(0);
-  const vec before = published ? sum + source * (real)(drive->dose.before - drive->dose.present) : sum;
+  const vec before =
+      published ? sum + source * (real)(drive->dose.before - drive->dose.present) : sum;
   const vec after = published ? before : sum + added;
   vec rest = sum + added, forward[3], back[3];
-  EACH(axis, cas_dimensions(q)) {
+  EACH (axis, cas_dimensions(q)) {
     const vec u = load(drive->carrier[axis], at->x);
     const vec ahead = get(at, cas_place(axis)), behind = get(at, 2 * cas_place(axis));
     const vec m1 = ahead - behind, m2 = ahead + behind - (real)2 * present;
@@ -37,7 +38,7 @@ CAS_INLINE void collide(int q, bool published, const place *at, const cas_drive 
     back[axis] = new_m2 - forward[axis];
   }
   put(at, 0, rest);
-  EACH(axis, cas_dimensions(q)) {
+  EACH (axis, cas_dimensions(q)) {
     put(at, cas_place(axis), forward[axis]);
     put(at, 2 * cas_place(axis), back[axis]);
   }
@@ -60,7 +61,8 @@ COLLIDE(strang_5, 5, false)
 COLLIDE(strang_7, 7, false)
 COLLIDE(published_5, 5, true)
 
-#define ROW(q, kernel) {analyse_##q, kernel, kernel}
+#define ROW(q, kernel)                                                                             \
+  { analyse_##q, NULL, kernel, kernel }
 
 const cas_kernels KERNEL_NAME(cas_scalar_kernels)[2][CAS_SCHEMES] = {
     {ROW(5, strang_5), ROW(5, strang_5), ROW(5, published_5)},

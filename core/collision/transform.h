@@ -24,7 +24,7 @@ CAS_INLINE bool has_moment(int q, int m) {
 /* The moment of the unit Maxwellian at rest. */
 CAS_INLINE double at_rest(int m) {
   double product = 1;
-  EACH(axis, 3) product *= cas_digit(m, axis) == 0 ? 1 : cas_digit(m, axis) == 1 ? 0 : 1. / 3;
+  EACH (axis, 3) product *= cas_digit(m, axis) == 0 ? 1 : cas_digit(m, axis) == 1 ? 0 : 1. / 3;
   return product;
 }
 
@@ -35,15 +35,16 @@ CAS_INLINE int line_start(int n, int axis) {
 
 CAS_INLINE cube raw_moments(int q, const place *at) {
   cube c;
-  EACH(h, CAS_HEADINGS) c.at[h] = cas_has_heading(q, h) ? get(at, h) : splat(0);
-  EACH(axis, 3) EACH(n, 9) {
-    vec *line = c.at + line_start(n, axis);
-    const ptrdiff_t step = cas_place(axis);
-    const vec forward = line[step], back = line[2 * step];
-    line[step] = forward - back;
-    line[2 * step] = forward + back;
-    line[0] += line[2 * step];
-  }
+  EACH (h, CAS_HEADINGS) c.at[h] = cas_has_heading(q, h) ? get(at, h) : splat(0);
+  EACH (axis, 3)
+    EACH (n, 9) {
+      vec *line = c.at + line_start(n, axis);
+      const ptrdiff_t step = cas_place(axis);
+      const vec forward = line[step], back = line[2 * step];
+      line[step] = forward - back;
+      line[2 * step] = forward + back;
+      line[0] += line[2 * step];
+    }
   return c;
 }
 
@@ -58,11 +59,12 @@ CAS_INLINE void shift_line(int q, cube *c, int start, int axis, vec u, bool halv
 
 /* `rest` is 1 for a state and 0 for a change of state. */
 CAS_INLINE void shift(int q, cube *c, const vec u[3], bool halved, double rest) {
-  EACH(axis, 3) EACH(n, 9) {
-    const int start = line_start(n, axis);
-    shift_line(q, c, start, axis, u[axis], halved,
-               rest * at_rest(start) * (halved ? halving(start) : 1));
-  }
+  EACH (axis, 3)
+    EACH (n, 9) {
+      const int start = line_start(n, axis);
+      shift_line(q, c, start, axis, u[axis], halved,
+                 rest * at_rest(start) * (halved ? halving(start) : 1));
+    }
 }
 
 CAS_INLINE void spread_line(cube *c, int start, int axis) {
@@ -78,7 +80,7 @@ CAS_INLINE void spread_line(cube *c, int start, int axis) {
  * take the one of each that avoids the `third` axis; with -1, all are averaged. */
 CAS_INLINE void spread_d3q15(cube *c, int third) {
   vec corner[8], fourth = splat(0), odd[3];
-  EACH(a, 3) {
+  EACH (a, 3) {
     const int next = (a + 1) % 3, last = (a + 2) % 3;
     const vec with_next = c->at[cas_place(a) + 2 * cas_place(next)];
     const vec with_last = c->at[cas_place(a) + 2 * cas_place(last)];
@@ -99,17 +101,19 @@ CAS_INLINE void spread_d3q15(cube *c, int third) {
   corner[7] = c->at[cas_heading(1, 1, 1)];
 
   c->at[0] -= (real)8 * corner[0];
-  EACH(a, 3) {
+  EACH (a, 3) {
     c->at[cas_place(a)] -= (real)4 * odd[a];
     c->at[2 * cas_place(a)] -= (real)4 * corner[0];
     spread_line(c, 0, a);
   }
-  EACH(a, 3) EACH(n, 8) if (!(n >> a & 1)) {
-    const vec even = corner[n], uneven = corner[n + (1 << a)];
-    corner[n] = even + uneven;
-    corner[n + (1 << a)] = even - uneven;
-  }
-  EACH(n, 8) c->at[cas_heading(1 - 2 * (n & 1), 1 - (n & 2), 1 - (n & 4) / 2)] = corner[n];
+  EACH (a, 3)
+    EACH (n, 8)
+      if (!(n >> a & 1)) {
+        const vec even = corner[n], uneven = corner[n + (1 << a)];
+        corner[n] = even + uneven;
+        corner[n + (1 << a)] = even - uneven;
+      }
+  EACH (n, 8) c->at[cas_heading(1 - 2 * (n & 1), 1 - (n & 2), 1 - (n & 4) / 2)] = corner[n];
 }
 
 /* From halved raw moments to populations. */
@@ -118,15 +122,18 @@ CAS_INLINE void spread(int q, cube *c, int third) {
     spread_d3q15(c, third);
     return;
   }
-  EACH(axis, 3) EACH(n, 9) {
-    if (has_moment(q, line_start(n, axis) + cas_place(axis))) spread_line(c, line_start(n, axis), axis);
-  }
+  EACH (axis, 3)
+    EACH (n, 9) {
+      if (has_moment(q, line_start(n, axis) + cas_place(axis)))
+        spread_line(c, line_start(n, axis), axis);
+    }
 }
 
-/* The weight at rest, halved or not, of an entry whose axes above `axis` are populations already. */
+/* The weight at rest, halved or not, of an entry whose axes above `axis` are populations already.
+ */
 CAS_INLINE double mixed_rest(int start, int axis, int dimensions) {
   double product = 1;
-  EACH(a, dimensions) {
+  EACH (a, dimensions) {
     const int digit = cas_digit(start, a);
     if (a > axis) product *= digit == 0 ? 2. / 3 : 1. / 6;
     if (a < axis) product *= digit == 0 ? 1 : digit == 1 ? 0 : 1. / 6;
@@ -140,18 +147,24 @@ CAS_INLINE void put_populations(int q, const place *at, cube *c, const vec u[3])
   if (q == 15 || q == 19) {
     shift(q, c, u, true, 1);
     spread(q, c, -1);
-    EACH(h, CAS_HEADINGS) if (cas_has_heading(q, h)) put(at, h, c->at[h]);
+    EACH (h, CAS_HEADINGS)
+      if (cas_has_heading(q, h)) put(at, h, c->at[h]);
     return;
   }
 #define FINISH_LINE(start, axis)                                                                   \
   shift_line(q, c, start, axis, u[axis], true, mixed_rest(start, axis, cas_dimensions(q)));        \
   spread_line(c, start, axis)
-  if (q == 27) EACH(n, 9) { FINISH_LINE(n, 2); }
-  EACH(z, q / 9) {
-    EACH(x, 3) { FINISH_LINE(9 * z + x, 1); }
-    EACH(y, 3) {
+  if (q == 27)
+    EACH (n, 9) {
+      FINISH_LINE(n, 2);
+    }
+  EACH (z, q / 9) {
+    EACH (x, 3) {
+      FINISH_LINE(9 * z + x, 1);
+    }
+    EACH (y, 3) {
       FINISH_LINE(9 * z + 3 * y, 0);
-      EACH(x, 3) put(at, 9 * z + 3 * y + x, c->at[9 * z + 3 * y + x]);
+      EACH (x, 3) put(at, 9 * z + 3 * y + x, c->at[9 * z + 3 * y + x]);
     }
   }
 #undef FINISH_LINE

@@ -7,7 +7,8 @@
 typedef CAS_REAL real;
 typedef real vec __attribute__((vector_size(CAS_VECTOR_BYTES)));
 typedef real loose_vec __attribute__((vector_size(CAS_VECTOR_BYTES), aligned(sizeof(real))));
-typedef __typeof__((vec){0} < (vec){0}) lanes;
+typedef __typeof__(_Generic((real)0, float : (int32_t)0, double : (int64_t)0)) real_bits;
+typedef real_bits lanes __attribute__((vector_size(CAS_VECTOR_BYTES)));
 
 enum { LANES = CAS_VECTOR_BYTES / sizeof(real) };
 
@@ -17,7 +18,9 @@ enum { LANES = CAS_VECTOR_BYTES / sizeof(real) };
 #define EACH(index, count) _Pragma("GCC unroll 27") for (int index = 0; index < (count); ++index)
 
 CAS_INLINE vec splat(double number) { return (real)number - (vec){0}; }
-CAS_INLINE vec load(const void *array, ptrdiff_t x) { return *(const loose_vec *)((const real *)array + x); }
+CAS_INLINE vec load(const void *array, ptrdiff_t x) {
+  return *(const loose_vec *)((const real *)array + x);
+}
 CAS_INLINE void store(void *array, ptrdiff_t x, vec v) { *(loose_vec *)((real *)array + x) = v; }
 
 CAS_INLINE real *moment_array(void *moments, int moment) {
@@ -45,13 +48,14 @@ CAS_INLINE void put(const place *at, int heading, vec v) {
 
 CAS_INLINE lanes lanes_of(uint64_t bits) {
   lanes powers = {0};
-  EACH(n, LANES) powers[n] = 1 << n;
-  return (powers & (int)(bits & 0xffff)) != 0;
+  EACH (n, LANES) powers[n] = 1 << n;
+  return (lanes)((powers & (int)(bits & 0xffff)) != 0);
 }
 
 /* The bit of each vector's first cell, where all or any of the vector's cells are set. */
 CAS_INLINE uint64_t vectors_of(uint64_t bits, bool all) {
-  for (int shift = 1; shift < LANES; shift *= 2) bits = all ? bits & bits >> shift : bits | bits >> shift;
+  for (int shift = 1; shift < LANES; shift *= 2)
+    bits = all ? bits & bits >> shift : bits | bits >> shift;
   return bits & UINT64_MAX / ((1U << LANES) - 1);
 }
 
@@ -71,7 +75,8 @@ CAS_INLINE uint64_t vectors_of(uint64_t bits, bool all) {
   for (uint64_t left = (set); left; left &= left - 1) {                                            \
     const int first = __builtin_ctzll(left);                                                       \
     const ptrdiff_t x = word * CAS_WORD + first;                                                   \
-    const place at = {lanes_of(bits >> first), (real *)span.base + x, span.in, span.out, x, is_partial}; \
+    const place at = {                                                                             \
+        lanes_of(bits >> first), (real *)span.base + x, span.in, span.out, x, is_partial};         \
     body;                                                                                          \
   }
 

@@ -12,7 +12,8 @@ const cas_options *cas_state_options(const cas_simulation *simulation);
 /* Collective: a hash of which cells belong to which body. */
 uint64_t cas_state_geometry_hash(const cas_simulation *simulation);
 
-/* Collective: CAS_OK unless the state has diverged, is spoiled, or lies between two operators. */
+/* Collective: CAS_OK unless the state has diverged, is spoiled, or lies between two operators. It
+ * also brings the ledger up to date. */
 cas_status cas_state_require_whole(cas_simulation *simulation, cas_error *error);
 
 /* Copies the stored populations of the fluid (CAS_MASS) or a scalar, for a box of stride 1 inside
@@ -34,9 +35,10 @@ void cas_state_field_put(cas_simulation *simulation, int index, const cas_box *b
 /* The ledger is the rest of the state, as 64-bit words that no decomposition changes: the mass
  * that curved walls owe the fluid, then the last step's loads and fluxes. */
 size_t cas_state_ledger_words(const cas_simulation *simulation);
-void cas_state_get_ledger(cas_simulation *simulation, uint64_t *words); /* collective */
+void cas_state_get_ledger(cas_simulation *simulation, uint64_t *words);
 
-/* Sets the clock and the ledger and clears any failure. It comes before the puts of a restore. */
+/* Sets the clock and the ledger (NULL for an empty one) and clears any failure. It comes before the
+ * puts of a restore. */
 void cas_state_restart(cas_simulation *simulation, int64_t steps, const uint64_t *ledger);
 
 /* Marks the state as unusable, after a restore that failed part of the way through. */

@@ -123,9 +123,15 @@ CAS_API cas_status cas_initialise(cas_simulation *simulation, const cas_value *v
 CAS_API cas_status cas_step(cas_simulation *simulation, int64_t steps, cas_error *error);
 CAS_API int64_t cas_steps(const cas_simulation *simulation);
 
-/* The step's operators, one at a time. The first of them in a step fixes the terms, which hold until
- * CAS_STREAM ticks the clock. `fraction` is the part of the step's force or source to apply. */
-typedef enum cas_operator { CAS_APPLY_FORCE, CAS_APPLY_SOURCE, CAS_COLLIDE, CAS_STREAM } cas_operator;
+/* The step's operators, one at a time. The first of them in a step fixes the terms, which hold
+ * until CAS_STREAM ticks the clock. `fraction` is the part of the step's force or source to apply.
+ */
+typedef enum cas_operator {
+  CAS_APPLY_FORCE,
+  CAS_APPLY_SOURCE,
+  CAS_COLLIDE,
+  CAS_STREAM
+} cas_operator;
 CAS_API cas_status cas_apply(cas_simulation *simulation, cas_operator which, double fraction,
                              cas_error *error);
 

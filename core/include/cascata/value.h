@@ -1,4 +1,5 @@
-/* Values: formulas, arrays and functions that give a number or a vector at each point. Part of cascata.h. */
+/* Values: formulas, arrays and functions that give a number or a vector at each point. Part of
+ * cascata.h. */
 #ifndef CASCATA_VALUE_H
 #define CASCATA_VALUE_H
 
@@ -18,15 +19,34 @@ typedef struct cas_array {
 CAS_API cas_array cas_array_packed(double *data, const int cells[3], int components);
 
 /* What a value can read. The state lies between the two half steps. On a boundary, the position is
- * the point of the surface, the time is the middle of the step, and the rest is the fluid cell's. */
+ * the point of the surface, the time is the middle of the step, and the rest is the fluid cell's.
+ */
 typedef enum cas_input {
-  CAS_X, CAS_Y, CAS_Z, CAS_T, CAS_I, CAS_J, CAS_K,
-  CAS_RHO, CAS_PRESSURE, CAS_UX, CAS_UY, CAS_UZ,
-  CAS_SXX, CAS_SXY, CAS_SXZ, CAS_SYY, CAS_SYZ, CAS_SZZ, CAS_STRAIN2,
-  CAS_VORTICITY_X, CAS_VORTICITY_Y, CAS_VORTICITY_Z, /* in readings only */
-  CAS_BODY,             /* in readings only: 0 in the fluid, else 1 + the body's index */
-  CAS_SCALAR = 1 << 8,  /* + the scalar's index */
-  CAS_FIELD = 1 << 16   /* + the index of a kept field; in readings only */
+  CAS_X,
+  CAS_Y,
+  CAS_Z,
+  CAS_T,
+  CAS_I,
+  CAS_J,
+  CAS_K,
+  CAS_RHO,
+  CAS_PRESSURE,
+  CAS_UX,
+  CAS_UY,
+  CAS_UZ,
+  CAS_SXX,
+  CAS_SXY,
+  CAS_SXZ,
+  CAS_SYY,
+  CAS_SYZ,
+  CAS_SZZ,
+  CAS_STRAIN2,
+  CAS_VORTICITY_X,
+  CAS_VORTICITY_Y,
+  CAS_VORTICITY_Z,     /* in readings only */
+  CAS_BODY,            /* in readings only: 0 in the fluid, else 1 + the body's index */
+  CAS_SCALAR = 1 << 8, /* + the scalar's index */
+  CAS_FIELD = 1 << 16  /* + the index of a kept field; in readings only */
 } cas_input;
 
 /* Comparisons give 1 or 0, and are false for NaN except CAS_NE. CAS_MOD is floored like Lua's %,
@@ -34,11 +54,40 @@ typedef enum cas_input {
  * a < b ? b : a. CAS_NOISE(n, seed) hashes its operands into [-1, 1]. */
 typedef enum cas_op {
   /* one operand */
-  CAS_NEG, CAS_ABS, CAS_FLOOR, CAS_CEIL, CAS_SQRT, CAS_EXP, CAS_LOG, CAS_LOG2, CAS_LOG10,
-  CAS_SIN, CAS_COS, CAS_TAN, CAS_ASIN, CAS_ACOS, CAS_ATAN, CAS_SINH, CAS_COSH, CAS_TANH,
+  CAS_NEG,
+  CAS_ABS,
+  CAS_FLOOR,
+  CAS_CEIL,
+  CAS_SQRT,
+  CAS_EXP,
+  CAS_LOG,
+  CAS_LOG2,
+  CAS_LOG10,
+  CAS_SIN,
+  CAS_COS,
+  CAS_TAN,
+  CAS_ASIN,
+  CAS_ACOS,
+  CAS_ATAN,
+  CAS_SINH,
+  CAS_COSH,
+  CAS_TANH,
   /* two */
-  CAS_ADD, CAS_SUB, CAS_MUL, CAS_DIV, CAS_MOD, CAS_FMOD, CAS_POW, CAS_ATAN2, CAS_MIN, CAS_MAX,
-  CAS_LT, CAS_LE, CAS_EQ, CAS_NE, CAS_NOISE,
+  CAS_ADD,
+  CAS_SUB,
+  CAS_MUL,
+  CAS_DIV,
+  CAS_MOD,
+  CAS_FMOD,
+  CAS_POW,
+  CAS_ATAN2,
+  CAS_MIN,
+  CAS_MAX,
+  CAS_LT,
+  CAS_LE,
+  CAS_EQ,
+  CAS_NE,
+  CAS_NOISE,
   /* three: a != 0 ? b : c */
   CAS_SELECT
 } cas_op;

@@ -1,0 +1,129 @@
+/* The link kernels. A slot table's out[h] is in[opposite of h], so after a collision in[h] holds
+ * what departs against h, and in the next step out[h] holds what returns along that link. */
+#include <string.h>
+
+#include "boundary/links.h"
+#include "collision/vector.h"
+
+static uint64_t bits_of(double number) {
+  uint64_t bits = 0;
+  memcpy(&bits, &number, sizeof bits);
+  return bits;
+}
+
+#define AT(offset) ((real *)(row + (offset)))
+
+static void copy_slots(const cas_links *links, char *row, ptrdiff_t index, int parity) {
+  const cas_copy_range range = links->copy_rows[index];
+  for (size_t n = range.first; n < range.first + range.count; ++n) {
+    const cas_copy *copy = &links->copies.items[n];
+    if (copy->count == 1)
+      *AT(copy->to[parity]) = *AT(copy->from[parity]);
+    else
+      memcpy(AT(copy->to[parity]), AT(copy->from[parity]), (size_t)copy->count * sizeof(real));
+  }
+}
+
+/* The ghost is the cell, with the density that puts the wanted one on the face between them. */
+static void emit_ghosts(const cas_links *links, char *row, ptrdiff_t index, int parity,
+                        const cas_slots *now) {
+  const cas_storage *storage = links->storage;
+  const real *wanted = links->ghosts.coefficients;
+  real excess = 0;
+  int summed = -1;
+  for (size_t n = links->ghosts.rows[index]; n < links->ghosts.rows[index + 1]; ++n) {
+    const int x = links->ghosts.list.items[n].x;
+    if (x != summed) {
+      excess = 0;
+      for (int k = 0; k < storage->lattice->q; ++k) excess += AT(now->out[storage->headings[k]])[x];
+      summed = x;
+    }
+    const cas_target *target = &links->targets.items[n];
+    *AT(target->to[parity]) = AT(now->out[target->heading])[x] +
+                              (real)(2 * storage->weights[target->heading]) * (wanted[n] - excess);
+  }
+}
+
+static void apply_fluid(const cas_links *links, const cas_leak *leak, int64_t step, int y, int z) {
+  const cas_storage *storage = links->storage;
+  const ptrdiff_t index = cas_grid_row(storage->grid, y, z);
+  char *row = storage->data + cas_storage_row(storage, y, z);
+  copy_slots(links, row, index, (int)(step & 1));
+  const cas_slots *now = cas_storage_slots(storage, step, y, z);
+  if (links->ghosts.rows) emit_ghosts(links, row, index, (int)(step & 1), now);
+  if (!links->sites.rows) return;
+
+  const cas_slots *next = cas_storage_slots(storage, step + 1, y, z);
+  const real signs[CAS_SITE_KINDS] = {1, 1, -1},
+             refunds[CAS_SITE_KINDS] = {0, (real)leak->refund, 0};
+  const real *drives = links->sites.coefficients;
+  const cas_site *sites = links->sites.list.items;
+  for (size_t n = links->sites.rows[index], end = links->sites.rows[index + 1]; n < end; ++n) {
+    const cas_site site = sites[n];
+    AT(next->out[site.heading])
+    [site.x] =
+        signs[site.kind] * AT(now->out[site.heading])[site.x] -
+        (real)site.kappa * AT(now->in[site.heading])[site.x] + (drives[n] + refunds[site.kind]);
+  }
+}
+
+static uint64_t finish_fluid(const cas_links *links, const cas_leak *leak, int64_t step, int y,
+                             int z) {
+  const cas_storage *storage = links->storage;
+  const ptrdiff_t index = cas_grid_row(storage->grid, y, z);
+  char *row = storage->data + cas_storage_row(storage, y, z);
+  const cas_slots *now = cas_storage_slots(storage, step, y, z),
+                  *next = cas_storage_slots(storage, step + 1, y, z);
+  const real signs[CAS_SITE_KINDS] = {1, 1, -1};
+  const double bias = leak->bias;
+  const cas_site *sites = links->sites.list.items;
+  const size_t first = links->sites.rows[index], end = links->sites.rows[index + 1];
+  uint64_t gained = -(end - first) * bits_of(bias);
+  for (size_t n = first; n < end; ++n) {
+    const cas_site site = sites[n];
+    real *returning = AT(next->out[site.heading]) + site.x;
+    *returning += signs[site.kind] * (real)site.kappa * AT(next->in[site.heading])[site.x];
+    gained += bits_of((double)*returning - AT(now->out[site.heading])[site.x] + bias);
+  }
+  return gained;
+}
+
+/* Calls `body` with `site`, its coefficients `k`, and `row` for each scalar and site of a row. */
+#define EACH_SCALAR_SITE(body)                                                                     \
+  const cas_slots *next = cas_storage_slots(storage, step + 1, y, z);                              \
+  for (int set = 0; links->sites.rows && set < storage->sets; ++set) {                             \
+    char *row = cas_storage_set(storage, set) + cas_storage_row(storage, y, z);                    \
+    for (size_t n = links->sites.rows[index]; n < links->sites.rows[index + 1]; ++n) {             \
+      const cas_site site = links->sites.list.items[n];                                            \
+      const real *k =                                                                              \
+          (const real *)links->sites.coefficients + (n * storage->sets + set) * CAS_COEFFICIENTS;  \
+      body;                                                                                        \
+    }                                                                                              \
+  }
+
+static void apply_scalars(const cas_links *links, const cas_leak *leak, int64_t step, int y,
+                          int z) {
+  (void)leak;
+  const cas_storage *storage = links->storage;
+  const ptrdiff_t index = cas_grid_row(storage->grid, y, z);
+  for (int set = 0; set < storage->sets; ++set)
+    copy_slots(links, cas_storage_set(storage, set) + cas_storage_row(storage, y, z), index,
+               (int)(step & 1));
+  const cas_slots *now = cas_storage_slots(storage, step, y, z);
+  EACH_SCALAR_SITE(AT(next->out[site.heading])[site.x] =
+                       k[CAS_OF_LEAVING] * AT(now->out[site.heading])[site.x] +
+                       k[CAS_OF_DEPARTING] * AT(now->in[site.heading])[site.x] + k[CAS_DRIVE])
+}
+
+static uint64_t finish_scalars(const cas_links *links, const cas_leak *leak, int64_t step, int y,
+                               int z) {
+  (void)leak;
+  const cas_storage *storage = links->storage;
+  const ptrdiff_t index = cas_grid_row(storage->grid, y, z);
+  EACH_SCALAR_SITE(AT(next->out[site.heading])[site.x] +=
+                   k[CAS_OF_ARRIVING] * AT(next->in[site.heading])[site.x])
+  return 0;
+}
+
+const cas_link_kernels KERNEL_NAME(cas_link_kernels)[2] = {{apply_fluid, finish_fluid},
+                                                           {apply_scalars, finish_scalars}};

@@ -1,0 +1,20 @@
+/* The populations that cross to other processes' blocks. */
+#ifndef CAS_BOUNDARY_HALO_H
+#define CAS_BOUNDARY_HALO_H
+
+#include "boundary/origin.h"
+#include "grid/storage.h"
+
+typedef struct cas_halo cas_halo;
+
+/* For the fluid's storage and the scalars'. */
+cas_status cas_halo_new(const cas_domain *domain, const cas_storage storages[2], cas_halo **halo,
+                        cas_error *error);
+void cas_halo_free(cas_halo *halo);
+size_t cas_halo_bytes(const cas_halo *halo);
+
+/* Starts the exchange of what the cut faces have just sent off in `step`, and completes it. */
+void cas_halo_send(cas_halo *halo, int64_t step);
+void cas_halo_receive(cas_halo *halo, int64_t step);
+
+#endif

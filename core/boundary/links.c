@@ -1,0 +1,268 @@
+/* Builds the lists of links.h. */
+#include "boundary/links.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/real.h"
+
+#define DECLARE(isa)                                                                               \
+  extern const cas_link_kernels cas_link_kernels_##isa##_double[], cas_link_kernels_##isa##_float[];
+CAS_EACH_ISA(DECLARE)
+
+cas_link_kernels cas_link_kernels_for(cas_isa isa, const cas_storage *storage) {
+#define BOTH(isa) {cas_link_kernels_##isa##_double, cas_link_kernels_##isa##_float},
+  static const cas_link_kernels *const kernels[][2] = {CAS_EACH_ISA(BOTH)};
+  return kernels[isa][storage->precision][storage->lattice->scalar];
+}
+
+typedef struct builder {
+  cas_links *links;
+  const cas_storage *storage;
+  const cas_domain *domain;
+  cas_geometry *geometry;
+  cas_error *error;
+  size_t row_start;          /* the first copy of this row */
+  size_t runs[CAS_HEADINGS]; /* the last copy for each heading, which the next cell may extend */
+} builder;
+
+/* The slot in which `heading` will arrive at `target`, from the row of `cell`. */
+static void aim(const builder *b, const int cell[3], const int target[3], int heading,
+                ptrdiff_t to[2]) {
+  const cas_grid *grid = b->domain->grid;
+  int image[3] = {target[0], target[1], target[2]};
+  if (cas_grid_wraps(grid, 0)) image[0] = (image[0] + grid->cells[0]) % grid->cells[0];
+  for (int parity = 0; parity < 2; ++parity)
+    to[parity] = cas_storage_slot(b->storage, !parity, image, heading) -
+                 cas_storage_row(b->storage, cell[1], cell[2]);
+}
+
+/* What leaves `cell` with heading `leaving` arrives at `target` with `heading`. */
+static cas_status add_copy(builder *b, const int cell[3], int leaving, const int target[3],
+                           int heading) {
+  const ptrdiff_t real = b->storage->strides[0];
+  cas_copy copy = {.count = 1};
+  aim(b, cell, target, heading, copy.to);
+  for (int parity = 0; parity < 2; ++parity)
+    copy.from[parity] =
+        cas_storage_slots(b->storage, parity, cell[1], cell[2])->out[leaving] + cell[0] * real;
+
+  if (b->runs[leaving] >= b->row_start && b->runs[leaving] < b->links->copies.count) {
+    cas_copy *run = &b->links->copies.items[b->runs[leaving]];
+    const ptrdiff_t length = run->count * real;
+    if (run->from[0] + length == copy.from[0] && run->to[0] + length == copy.to[0]) {
+      ++run->count;
+      return CAS_OK;
+    }
+  }
+  b->runs[leaving] = b->links->copies.count;
+  return CAS_PUSH(b->links->copies, copy) ? CAS_OK : CAS_OUT_OF_MEMORY(b->error);
+}
+
+static cas_status add_site(builder *b, cas_site site, double area) {
+  cas_links *links = b->links;
+  const bool scalar = b->storage->lattice->scalar;
+  links->leaking += site.kind == CAS_LEAKING;
+  links->unfinished |= site.kappa != 0 || site.kind == CAS_LEAKING;
+  const bool stored =
+      CAS_PUSH(links->sites.list, site) && (!scalar || CAS_PUSH(links->areas, area));
+  return stored ? CAS_OK : CAS_OUT_OF_MEMORY(b->error);
+}
+
+static cas_status add_body_site(builder *b, const int cell[3], int leaving,
+                                const cas_origin *origin) {
+  const cas_grid *grid = b->domain->grid;
+  const bool scalar = b->storage->lattice->scalar;
+  int user[3], step[3];
+  cas_grid_to_user(grid, cell, user);
+  for (int axis = 0; axis < 3; ++axis)
+    step[grid->user_axis[axis]] = origin->source[axis] - cell[axis];
+  cas_cut cut = {.body = origin->boundary - CAS_BODIES};
+  CAS_TRY(cas_geometry_cut(b->geometry, user, step, scalar, &cut, b->error));
+
+  /* In a gap one cell wide there is nothing to interpolate from. */
+  const cas_origin upstream = cas_origin_of(b->domain, cell, leaving);
+  const bool gap = upstream.kind == CAS_BOUNCED || (scalar && upstream.faces);
+  const double kappa = gap ? 0 : (1 - 2 * cut.fraction) / (1 + 2 * cut.fraction);
+  const cas_condition condition = b->domain->options->bodies[cut.body].condition;
+  cas_site_kind kind = kappa != 0 || condition == CAS_MOVING_WALL ? CAS_LEAKING : CAS_TIGHT;
+  if (cas_takes_pressure(condition)) kind = CAS_HELD;
+  double facing = 0;
+  for (int axis = 0; axis < 3; ++axis) facing -= cut.normal[axis] * step[axis];
+  return add_site(
+      b, (cas_site){cell[0], leaving, scalar ? CAS_TIGHT : kind, CAS_BODY_RULES + cut.body, kappa},
+      facing > 0 ? facing : 0);
+}
+
+/* The fluid bounces from a wall or an inlet. Where moving walls meet, the link answers to all. */
+static cas_status add_face_site(builder *b, const int cell[3], int leaving,
+                                const cas_origin *origin) {
+  const cas_boundary *faces = b->domain->options->faces;
+  const cas_condition condition = faces[origin->boundary].condition;
+  if (condition == CAS_WALL) return add_copy(b, cell, leaving, cell, cas_opposite(leaving));
+  int rule = 0;
+  for (int face = 0; face < CAS_BODIES; ++face)
+    if (origin->faces >> face & 1 && faces[face].condition == condition) rule |= 1 << face;
+  return add_site(
+      b,
+      (cas_site){cell[0], leaving, condition == CAS_MOVING_WALL ? CAS_LEAKING : CAS_TIGHT, rule, 0},
+      1);
+}
+
+/* The link on which `leaving` leaves the cell. */
+static cas_status add_own_link(builder *b, const int cell[3], int leaving) {
+  const cas_grid *grid = b->domain->grid;
+  const cas_origin origin = cas_origin_of(b->domain, cell, cas_opposite(leaving));
+  if (origin.boundary >= CAS_BODIES) return add_body_site(b, cell, leaving, &origin);
+  if (origin.faces && b->storage->lattice->scalar)
+    return add_site(b, (cas_site){cell[0], leaving, CAS_TIGHT, origin.faces, 0}, 1);
+  if (origin.kind == CAS_BOUNCED) return add_face_site(b, cell, leaving, &origin);
+  const bool past_end = origin.source[0] < 0 || origin.source[0] >= grid->cells[0];
+  if (origin.kind == CAS_STREAMED && past_end && cas_grid_wraps(grid, 0))
+    return add_copy(b, cell, leaving, origin.source, leaving);
+  return CAS_OK;
+}
+
+static cas_status add_ghost(builder *b, const int cell[3], const int target[3], int heading,
+                            const cas_origin *origin) {
+  const int face = origin->boundary;
+  const int outward = cas_place(cas_grid_axis(b->domain->grid, face / 2)) * (face % 2 ? 1 : 2);
+  cas_target entry = {.heading = origin->heading};
+  aim(b, cell, target, heading, entry.to);
+  const cas_site site = {cell[0], outward, CAS_TIGHT, 1 << face, 0};
+  const bool stored = CAS_PUSH(b->links->ghosts.list, site) && CAS_PUSH(b->links->targets, entry);
+  return stored ? CAS_OK : CAS_OUT_OF_MEMORY(b->error);
+}
+
+/* What the cell sends by way of slip and pressure faces, to arrive with `heading`. It moves along
+ * every axis but those, the bits of `held`, on which it comes in through a face. */
+static cas_status add_detours(builder *b, const int cell[3], int heading) {
+  const cas_grid *grid = b->domain->grid;
+  int entering = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    entering |= (cas_face_beyond(grid, cell, axis, -cas_step_along(heading, axis)) >= 0) << axis;
+  for (int held = entering; held; held = (held - 1) & entering) {
+    int target[3];
+    bool inside = true;
+    for (int axis = 0; axis < 3; ++axis) {
+      const int step = held >> axis & 1 ? 0 : cas_step_along(heading, axis);
+      inside = inside && cas_face_beyond(grid, cell, axis, step) < 0;
+      target[axis] = cell[axis] + step;
+    }
+    if (!inside || cas_grid_body(grid, target)) continue;
+    const cas_origin origin = cas_origin_of(b->domain, target, heading);
+    if (origin.kind == CAS_MIRRORED) CAS_TRY(add_copy(b, cell, origin.heading, target, heading));
+    if (origin.kind == CAS_GHOSTED) CAS_TRY(add_ghost(b, cell, target, heading, &origin));
+  }
+  return CAS_OK;
+}
+
+static cas_status add_cell(builder *b, const int cell[3]) {
+  for (int n = 1; n < b->storage->lattice->q; ++n) {
+    CAS_TRY(add_own_link(b, cell, b->storage->headings[n]));
+    if (!b->storage->lattice->scalar) CAS_TRY(add_detours(b, cell, b->storage->headings[n]));
+  }
+  return CAS_OK;
+}
+
+/* Whether a body covers cell x of this row or of one around it. */
+static bool body_across(const cas_grid *grid, int x, int y, int z) {
+  if (!grid->bodies) return false;
+  for (int n = 0; n < (grid->dimensions == 2 ? 3 : 9); ++n)
+    if (cas_grid_body(grid, (int[3]){x, y + cas_step_along(n, 0), z + cas_step_along(n, 1)}))
+      return true;
+  return false;
+}
+
+static cas_status add_row(builder *b, int y, int z) {
+  const cas_grid *grid = b->domain->grid;
+  bool on_face = false;
+  for (int n = 0; n < 4; ++n)
+    on_face |= cas_face_beyond(grid, (int[3]){0, y, z}, 1 + n / 2, n % 2 ? 1 : -1) >= 0;
+  const uint64_t *fluid = cas_grid_mask(grid, y, z);
+  unsigned near = body_across(grid, 0, y, z); /* a bit for each of x - 1, x and x + 1 */
+  for (int x = 0; x < grid->cells[0]; ++x) {
+    near = (near << 1 | body_across(grid, x + 1, y, z)) & 7;
+    const bool at_end = x == 0 || x == grid->cells[0] - 1;
+    if ((near || on_face || at_end) && cas_bit(fluid, x)) CAS_TRY(add_cell(b, (int[3]){x, y, z}));
+  }
+  return CAS_OK;
+}
+
+static void share_copies(cas_links *links, ptrdiff_t row, size_t first) {
+  cas_copy_range range = {first, links->copies.count - first};
+  const cas_copy *copies = links->copies.items;
+  if (row > 0 && range.count > 0 && links->copy_rows[row - 1].count == range.count &&
+      memcmp(copies + links->copy_rows[row - 1].first, copies + first,
+             range.count * sizeof *copies) == 0) {
+    links->copies.count = first;
+    range = links->copy_rows[row - 1];
+  }
+  links->copy_rows[row] = range;
+}
+
+static bool close_sites(cas_sites *sites, int width, cas_precision precision) {
+  sites->width = width;
+  if (sites->list.count == 0) {
+    free(sites->rows);
+    sites->rows = NULL;
+    return true;
+  }
+  sites->coefficients = calloc(sites->list.count, width * cas_real_bytes(precision));
+  return sites->coefficients != NULL;
+}
+
+cas_status cas_links_build(cas_links *links, const cas_storage *storage, const cas_domain *domain,
+                           cas_geometry *geometry, cas_error *error) {
+  const cas_grid *grid = domain->grid;
+  const size_t rows = (size_t)cas_grid_rows(grid);
+  *links = (cas_links){.storage = storage};
+  if (storage->sets == 0) return CAS_OK;
+  links->copy_rows = calloc(rows, sizeof *links->copy_rows);
+  links->sites.rows = calloc(rows + 1, sizeof *links->sites.rows);
+  links->ghosts.rows = calloc(rows + 1, sizeof *links->ghosts.rows);
+  if (!links->copy_rows || !links->sites.rows || !links->ghosts.rows)
+    return CAS_OUT_OF_MEMORY(error);
+
+  builder b = {links, storage, domain, geometry, error, 0, {0}};
+  for (int z = 0; z < grid->cells[2]; ++z)
+    for (int y = 0; y < grid->cells[1]; ++y) {
+      const ptrdiff_t row = cas_grid_row(grid, y, z);
+      b.row_start = links->copies.count;
+      CAS_TRY(add_row(&b, y, z));
+      share_copies(links, row, b.row_start);
+      links->sites.rows[row + 1] = links->sites.list.count;
+      links->ghosts.rows[row + 1] = links->ghosts.list.count;
+    }
+  const int width = storage->lattice->scalar ? CAS_COEFFICIENTS * storage->sets : 1;
+  const bool closed = close_sites(&links->sites, width, storage->precision) &&
+                      close_sites(&links->ghosts, 1, storage->precision);
+  return closed ? CAS_OK : CAS_OUT_OF_MEMORY(error);
+}
+
+static void free_sites(cas_sites *sites) {
+  free(sites->list.items);
+  free(sites->rows);
+  free(sites->coefficients);
+}
+
+void cas_links_free(cas_links *links) {
+  free(links->copies.items);
+  free(links->copy_rows);
+  free(links->areas.items);
+  free(links->targets.items);
+  free_sites(&links->sites);
+  free_sites(&links->ghosts);
+}
+
+size_t cas_links_bytes(const cas_links *links) {
+  if (!links->copy_rows) return 0;
+  const size_t rows = (size_t)cas_grid_rows(links->storage->grid);
+  const size_t real = cas_real_bytes(links->storage->precision);
+  return rows * (sizeof(cas_copy_range) + 2 * sizeof(size_t)) +
+         links->copies.count * sizeof(cas_copy) +
+         links->sites.list.count * (sizeof(cas_site) + links->sites.width * real) +
+         links->areas.count * sizeof(double) +
+         links->ghosts.list.count * (sizeof(cas_site) + sizeof(cas_target) + real);
+}

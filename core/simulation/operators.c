@@ -1,0 +1,115 @@
+/* The step's operators one at a time, by the same kernels: a force or a source alone is a collision
+ * that keeps everything, and a collision alone adds nothing. */
+#include <math.h>
+
+#include "simulation/worker.h"
+
+typedef struct operation {
+  cas_simulation *s;
+  cas_operator which;
+  double fraction;
+  double ones[CAS_MAX_CHUNK];
+} operation;
+
+static void push(const operation *op, cas_worker *worker, const cas_chunk *chunk) {
+  const cas_simulation *s = op->s;
+  const cas_storage *storage = &s->storages[CAS_FLUID];
+  const void *const *force = worker->terms + CAS_PUSH_X;
+  const void *terms[CAS_FLOW_TERMS] = {force[0], force[1], force[2], op->ones,
+                                       op->ones, op->ones, op->ones};
+  const cas_drive drive = {terms, .dose = {op->fraction, s->split.force, s->split.force},
+                           .third = cas_third_axis(&s->grid)};
+  const cas_cells cells = cas_cells_of(storage, 0, chunk, true);
+  const cas_scheme scheme = cas_scheme_for(s->options.splitting, false);
+  cas_kernels_find(s->isa, storage->precision, storage->lattice->q, scheme)
+      .collide(&cells, worker->moments, &drive);
+}
+
+static void supply(const operation *op, const cas_worker *worker, const cas_chunk *chunk) {
+  const cas_simulation *s = op->s;
+  const cas_storage *storage = &s->storages[CAS_SCALARS];
+  const void *carrier[3] = {0};
+  for (int axis = 0; axis < s->grid.dimensions; ++axis)
+    carrier[axis] = (char *)s->terms.stage[s->terms.count + axis] +
+                    cas_field_at(&s->grid, chunk->x, chunk->y, chunk->z) * storage->strides[0];
+  for (int n = 0; n < storage->sets; ++n) {
+    const void *terms[CAS_SCALAR_TERMS] = {worker->terms[cas_scalar_term(n) + CAS_SUPPLY], op->ones,
+                                           op->ones};
+    const cas_cells cells = cas_cells_of(storage, n, chunk, true);
+    s->kernels[CAS_SCALARS].collide(
+        &cells, NULL,
+        &(cas_drive){terms, carrier, .dose = {op->fraction, s->split.source, s->split.source}});
+  }
+}
+
+static void operate_on_row(const operation *op, cas_worker *worker, int y, int z) {
+  const cas_simulation *s = op->s;
+  if (op->which == CAS_COLLIDE) {
+    const cas_pass pass = {
+        {0, s->split.force, s->split.force}, {0, s->split.source, s->split.source}, true};
+    cas_collide_row(s, worker, &pass, s->steps, y, z);
+    return;
+  }
+  for (int x = 0; x < s->grid.cells[0]; x += s->chunk) {
+    const cas_chunk chunk = cas_chunk_at(s, s->steps, x, y, z);
+    cas_resolve(s, worker, &chunk, (cas_needs){0}, true);
+    if (op->which == CAS_APPLY_FORCE && s->options.fluid) push(op, worker, &chunk);
+    if (op->which == CAS_APPLY_SOURCE && cas_scalar_count(s)) supply(op, worker, &chunk);
+  }
+}
+
+static void operate(void *context, int thread, int offset, int first, int count, int z) {
+  (void)offset;
+  const operation *op = context;
+  for (int y = first; y < first + count; ++y) operate_on_row(op, &op->s->workers[thread], y, z);
+}
+
+/* A population leaves by the slot in which its opposite arrived. */
+static void swap_opposites(cas_simulation *s, cas_worker *worker, int64_t step, int y, int z) {
+  (void)worker;
+  const cas_precision p = s->options.precision;
+  const uint64_t *fluid = cas_grid_mask(&s->grid, y, z);
+  for (const cas_storage *storage = s->storages; storage < s->storages + 2; ++storage)
+    for (int n = 0; n < storage->sets * storage->lattice->q; ++n) {
+      const int h = storage->headings[n % storage->lattice->q];
+      if (h >= cas_opposite(h)) continue;
+      const cas_slots *slots = cas_storage_slots(storage, step, y, z);
+      char *row =
+          cas_storage_set(storage, n / storage->lattice->q) + cas_storage_row(storage, y, z);
+      for (int x = 0; x < s->grid.cells[0]; ++x) {
+        if (!cas_bit(fluid, x)) continue;
+        const double held = cas_real_get(p, row + slots->in[h], x);
+        cas_real_set(p, row + slots->in[h], x, cas_real_get(p, row + slots->out[h], x));
+        cas_real_set(p, row + slots->out[h], x, held);
+      }
+    }
+}
+
+/* Fixes the step's terms, and again if a value has been set since. */
+static cas_status open_step(cas_simulation *s, cas_error *error) {
+  if (s->split.open && s->prepared && s->terms.staged) return CAS_OK;
+  int count = 1;
+  s->terms.staged = false;
+  CAS_TRY(cas_ready_steps(s, &count, error));
+  CAS_TRY(cas_stage(s, true, cas_scalar_count(s) > 0, error));
+  if (!s->split.open) s->split.force = s->split.source = 0;
+  s->split.open = true;
+  return CAS_OK;
+}
+
+cas_status cas_apply(cas_simulation *s, cas_operator which, double fraction, cas_error *error) {
+  if ((unsigned)which > CAS_STREAM || (which < CAS_COLLIDE && !isfinite(fraction)))
+    return CAS_FAIL(error, CAS_INVALID,
+                    "an operator needs its name and a finite fraction of the step");
+  CAS_TRY(cas_require_usable(s, false, error));
+  CAS_TRY(open_step(s, error));
+  if (which == CAS_STREAM) return cas_take_steps(s, 1, swap_opposites, error);
+
+  operation op = {s, which, fraction, {0}};
+  for (int n = 0; n < CAS_MAX_CHUNK; ++n) cas_real_set(s->options.precision, op.ones, n, 1);
+  cas_sweep(&s->grid, &s->plan, 1, &(cas_work){&op, operate, NULL, NULL});
+  if (which == CAS_APPLY_FORCE) s->split.force += fraction;
+  if (which == CAS_APPLY_SOURCE) s->split.source += fraction;
+  cas_state_changed(s);
+  return CAS_OK;
+}
