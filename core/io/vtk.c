@@ -245,7 +245,7 @@ cas_status cas_write_vtk(cas_simulation *simulation, const char *path, const cas
     status = cas_reader_open(simulation, frame.quantities, frame.count, &frame.reader, error);
   if (status == CAS_OK) status = cas_sink_fill(&destination, write_frame, &frame, error);
 
-  if (frame.reader) cas_reader_close(frame.reader);
+  cas_reader_close(frame.reader);
   cas_value_free(frame.mask);
   free(frame.arrays);
   free(frame.quantities);

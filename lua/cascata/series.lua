@@ -3,6 +3,7 @@ local check = require "cascata.check"
 local core = require "cascata.core"
 local layout = require "cascata.series.layout"
 local parse = require "cascata.series.parse"
+local pure = require("cascata.value").pure
 
 local MOST_BYTES = 64 * 2 ^ 20
 local KEYS = { "path", "column", "time", "outside", "separator", "decimal", "header" }
@@ -80,7 +81,7 @@ return function(given)
   local times = columns[1]
   local first, last = times[1], times[#times]
 
-  return function(t)
+  return pure(function(t)
     if type(t) == "table" or type(t) == "userdata" then t = t.t end
     check.number(t, "the time of a series")
     if outside == "repeat" then t = first + (t - first) % (last - first) end
@@ -90,5 +91,5 @@ return function(given)
     end
     local row = locate(times, inside)
     return blend(columns, 2, row, (inside - times[row]) / (times[row + 1] - times[row]))
-  end
+  end)
 end
