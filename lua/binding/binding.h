@@ -44,6 +44,9 @@ cas_simulation *cas_lua_begin(lua_State *L, cas_lua_call *call, int index);
 enum { CAS_LUA_SIGNAL = 256 };
 void cas_lua_end(cas_lua_call *call, cas_status status);
 
+/* The core's last failure in this state. It may allocate. */
+const cas_error *cas_lua_last_error(lua_State *L);
+
 /* A callback keeps the gate in its context, and enters Lua by it. `body` runs in protected mode on
  * the coroutine that called the core, with `context` as a light userdata at index 1; its results
  * are dropped. Returns 0, or CAS_LUA_RAISED for the callback to return to the core. */
@@ -75,7 +78,8 @@ const cas_shape *cas_lua_shape(lua_State *L, int index);     /* shape.c */
 /* Keeps the text of a chunk, so that its functions compile whatever becomes of the file. */
 void cas_lua_keep_source(lua_State *L, const char *chunk_name, const char *text, size_t bytes);
 
-/* A userdata of this type, from the module `cascata.mpi` or a host, starts with a `cas_comm *`. */
+/* A userdata of this type, from the module `cascata.mpi`, starts with a `cas_comm *`. A host's
+ * group is a light userdata. */
 #define CAS_LUA_COMM "cascata.comm"
 
 /* Each adds its functions to the module's table, on top of the stack. */

@@ -5,6 +5,7 @@
 
 struct cas_lua_gate {
   cas_lua_call *call; /* the innermost in progress, or NULL */
+  cas_error last;     /* of the last call that failed */
 };
 
 cas_lua_gate *cas_lua_gate_of(lua_State *L) {
@@ -13,10 +14,12 @@ cas_lua_gate *cas_lua_gate_of(lua_State *L) {
   lua_pop(L, 1);
   if (gate) return gate;
   gate = lua_newuserdata(L, sizeof *gate);
-  gate->call = NULL;
+  *gate = (cas_lua_gate){0};
   lua_setfield(L, LUA_REGISTRYINDEX, GATE);
   return gate;
 }
+
+const cas_error *cas_lua_last_error(lua_State *L) { return &cas_lua_gate_of(L)->last; }
 
 cas_lua_handle *cas_lua_open_handle(lua_State *L, int index) {
   cas_lua_handle *handle = luaL_checkudata(L, index, CAS_LUA_HANDLE);
@@ -49,6 +52,7 @@ cas_simulation *cas_lua_begin(lua_State *L, cas_lua_call *call, int index) {
 void cas_lua_end(cas_lua_call *call, cas_status status) {
   call->gate->call = call->outer;
   if (call->handle) call->handle->busy = false;
+  if (call->error.status != CAS_OK) call->gate->last = call->error;
   if (status == CAS_CALLBACK && call->error.code >= CAS_LUA_SIGNAL) {
     lua_pushinteger(call->L, call->error.code);
     lua_error(call->L);

@@ -2,13 +2,6 @@
 #include "binding.h"
 
 typedef void opener(lua_State *L);
-#pragma weak cas_lua_open_lattice
-#pragma weak cas_lua_open_simulation
-#pragma weak cas_lua_open_reading
-#pragma weak cas_lua_open_value
-#pragma weak cas_lua_open_array
-#pragma weak cas_lua_open_shape
-#pragma weak cas_lua_open_files
 
 int luaopen_cascata_core(lua_State *L) {
   opener *const parts[] = {cas_lua_open_guest,   cas_lua_open_lattice, cas_lua_open_simulation,
@@ -17,7 +10,6 @@ int luaopen_cascata_core(lua_State *L) {
   lua_newtable(L);
   lua_pushstring(L, cas_version());
   lua_setfield(L, -2, "version");
-  for (size_t n = 0; n < sizeof parts / sizeof *parts; n++)
-    if (parts[n]) parts[n](L);
+  for (size_t n = 0; n < sizeof parts / sizeof *parts; n++) parts[n](L);
   return 1;
 }

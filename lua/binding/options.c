@@ -101,6 +101,9 @@ cas_options cas_lua_options(lua_State *L, int table) {
   read_scalars(L, table, &options);
   read_boundaries(L, table, &options);
   lua_getfield(L, table, "comm");
-  if (!lua_isnil(L, -1)) options.comm = *(cas_comm **)luaL_checkudata(L, -1, CAS_LUA_COMM);
+  if (lua_isnil(L, -1) || lua_islightuserdata(L, -1))
+    options.comm = lua_touserdata(L, -1);
+  else
+    options.comm = *(cas_comm **)luaL_checkudata(L, -1, CAS_LUA_COMM);
   return options;
 }

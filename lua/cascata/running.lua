@@ -76,7 +76,7 @@ end
 local function conclude(sim, divergence)
   sim:_relay()
   if not divergence then return end
-  local message = check.where() .. divergence
+  local message = check.where() .. divergence .. sim._scope:suspects()
   if hooks.diverged then hooks.diverged(sim, message) end
   error(message, 0)
 end
