@@ -1,0 +1,118 @@
+/* Makes a routine ready to run: its code in order, and few enough registers to stay in cache. */
+#include <limits.h>
+#include <stdlib.h>
+
+#include "expression/routine.h"
+
+enum { FOREVER = INT_MAX };
+
+typedef struct allocator {
+  cas_routine *routine;
+  size_t width;
+  int *last; /* by slot: the last instruction that needs it */
+  size_t *spare, spares;
+} allocator;
+
+static bool sort_by_section(cas_routine *routine) {
+  cas_instruction *sorted = malloc((routine->code.count + 1) * sizeof *sorted);
+  if (!sorted) return false;
+  size_t count = 0;
+  for (int section = 0; section < CAS_SECTIONS; ++section) {
+    for (size_t n = 0; n < routine->code.count; ++n)
+      if ((int)routine->code.items[n].section == section) sorted[count++] = routine->code.items[n];
+    routine->starts[section + 1] = count;
+  }
+  free(routine->code.items);
+  routine->code.items = sorted;
+  routine->code.capacity = count + 1;
+  return true;
+}
+
+static void link_code(cas_routine *routine, cas_isa isa) {
+  for (int n = 0, entry = 0; n < (int)routine->code.count; ++n) {
+    cas_instruction *instruction = &routine->code.items[n];
+    instruction->run = cas_operation_find(instruction->kind, isa);
+    for (int in = 0; in < instruction->inputs; ++in)
+      instruction->strides[in] = routine->slots.items[instruction->in[in]].uniform ? 0 : CAS_GROUP;
+    if (instruction->kind == CAS_ENTER) entry = n;
+    if (instruction->kind == CAS_LOOP) instruction->body = n - entry - 1;
+  }
+}
+
+static int input_of(const cas_routine *routine, const cas_instruction *instruction, int n) {
+  if (n < instruction->inputs) return instruction->in[n];
+  return routine->lists.items[instruction->list + n - instruction->inputs];
+}
+
+static void keep_until(const allocator *a, int slot, int instruction) {
+  if (a->last[slot] < instruction) a->last[slot] = instruction;
+}
+
+/* What a loop reads from outside, or carries from one pass to the next, lasts until its end. Slots
+ * are numbered as they are written, so those are the slots before its body's. */
+static void find_last_uses(const allocator *a) {
+  const cas_routine *routine = a->routine;
+  int end = 0, inside = 0;
+  for (int n = (int)routine->code.count - 1; n >= 0; --n) {
+    const cas_instruction *instruction = &routine->code.items[n];
+    if (instruction->kind == CAS_LOOP) {
+      const cas_instruction *enter = instruction - instruction->body - 1;
+      end = n, inside = enter->out + enter->outputs;
+    }
+    for (int in = 0; in < instruction->inputs + instruction->length; ++in) {
+      const int slot = input_of(routine, instruction, in);
+      keep_until(a, slot, instruction->looping && slot < inside ? end : n);
+    }
+    for (int out = 0; out < instruction->outputs; ++out)
+      keep_until(a, instruction->out + out, instruction->kind == CAS_ENTER ? end : n);
+  }
+  for (size_t n = 0; n < routine->results.count; ++n) a->last[routine->results.items[n]] = FOREVER;
+}
+
+static void give_register(allocator *a, int number) {
+  cas_slot *slot = &a->routine->slots.items[number];
+  if (slot->section == CAS_EACH_CHUNK && a->spares > 0) {
+    slot->offset = a->spare[--a->spares];
+    return;
+  }
+  slot->offset = a->routine->storage;
+  a->routine->storage += slot->uniform ? CAS_GROUP : a->width;
+}
+
+static void release(allocator *a, int number, int now) {
+  const cas_slot *slot = &a->routine->slots.items[number];
+  if (a->last[number] != now || slot->section != CAS_EACH_CHUNK || slot->borrowed) return;
+  a->spare[a->spares++] = slot->offset;
+  a->last[number] = FOREVER;
+}
+
+static void release_all(allocator *a, const cas_instruction *instruction, int now) {
+  for (int in = 0; in < instruction->inputs + instruction->length; ++in)
+    release(a, input_of(a->routine, instruction, in), now);
+  for (int out = 0; out < instruction->outputs; ++out) release(a, instruction->out + out, now);
+}
+
+/* No output shares a register with an input of its own instruction. */
+static void give_registers(allocator *a) {
+  find_last_uses(a);
+  for (int n = 0; n < (int)a->routine->code.count; ++n) {
+    const cas_instruction *instruction = &a->routine->code.items[n];
+    for (int out = 0; out < instruction->outputs; ++out) give_register(a, instruction->out + out);
+    const int back = instruction->kind == CAS_LOOP ? instruction->body + 1 : 0;
+    for (int earlier = 0; earlier <= back; ++earlier) release_all(a, instruction - earlier, n);
+  }
+}
+
+/* The extra group keeps registers from lying a multiple of 4096 bytes apart. */
+bool cas_routine_assemble(cas_routine *routine, const cas_layout *layout) {
+  if (!sort_by_section(routine)) return false;
+  link_code(routine, layout->isa);
+  allocator a = {.routine = routine, .width = (size_t)layout->chunk + CAS_GROUP};
+  a.last = calloc(routine->slots.count + 1, sizeof *a.last);
+  a.spare = calloc(routine->slots.count + 1, sizeof *a.spare);
+  const bool allocated = a.last && a.spare;
+  if (allocated) give_registers(&a);
+  free(a.spare);
+  free(a.last);
+  return allocated;
+}

@@ -1,0 +1,72 @@
+/* Cheap operations cost mostly their loads and stores, so neighbours share one pass. */
+#include <stdlib.h>
+
+#include "expression/routine.h"
+
+/* The fused instruction takes the inner one's inputs, and then the rest of the outer one's. */
+typedef struct rule {
+  int outer, inner, fused;
+  unsigned positions; /* the outer inputs at which the inner one may stand, as bits */
+} rule;
+
+static const rule rules[] = {
+    {CAS_ADD, CAS_MUL, CAS_MUL_ADD, 3},          {CAS_SUB, CAS_MUL, CAS_MUL_FROM, 2},
+    {CAS_SUB, CAS_MUL, CAS_MUL_SUB, 1},          {CAS_ADD, CAS_MUL_MUL, CAS_MUL_MUL_ADD, 3},
+    {CAS_SUB, CAS_MUL_MUL, CAS_MUL_MUL_FROM, 2}, {CAS_ADD, CAS_ADD, CAS_ADD_ADD, 3},
+    {CAS_MUL, CAS_MUL_ADD, CAS_MUL_ADD_MUL, 3},  {CAS_MUL, CAS_MUL_FROM, CAS_MUL_FROM_MUL, 3},
+    {CAS_MUL, CAS_MUL, CAS_MUL_MUL, 3},          {CAS_MUL, CAS_ADD, CAS_ADD_MUL, 3},
+    {CAS_MUL, CAS_SUB, CAS_SUB_MUL, 3},          {CAS_MUL_ADD, CAS_MUL, CAS_DOT, 4},
+    {CAS_MUL_SUB, CAS_MUL, CAS_CROSS, 4},        {CAS_MUL_FROM, CAS_MUL, CAS_DOT_FROM, 4},
+};
+
+typedef struct usage {
+  int uses;
+  cas_instruction *writer;
+} usage;
+
+static void count_uses(const cas_routine *routine, usage *slots) {
+  for (size_t n = 0; n < routine->code.count; ++n) {
+    cas_instruction *instruction = &routine->code.items[n];
+    if (instruction->outputs == 1) slots[instruction->out].writer = instruction;
+    for (int in = 0; in < instruction->inputs; ++in) ++slots[instruction->in[in]].uses;
+  }
+  for (size_t n = 0; n < routine->lists.count; ++n) ++slots[routine->lists.items[n]].uses;
+  for (size_t n = 0; n < routine->results.count; ++n) ++slots[routine->results.items[n]].uses;
+}
+
+static void apply(const rule *r, cas_instruction *outer, usage *slots) {
+  for (int position = 0; outer->kind == r->outer && position < outer->inputs; ++position) {
+    usage *slot = &slots[outer->in[position]];
+    const cas_instruction *inner = slot->writer;
+    if (!(r->positions >> position & 1) || slot->uses != 1 || !inner || inner->kind != r->inner ||
+        inner->section != outer->section || inner->looping != outer->looping)
+      continue;
+    cas_instruction fused = *inner;
+    for (int n = 0; n < outer->inputs; ++n)
+      if (n != position) fused.in[fused.inputs++] = outer->in[n];
+    fused.kind = r->fused;
+    fused.out = outer->out;
+    *outer = fused;
+    slot->uses = 0;
+  }
+}
+
+/* Besides those fused away, a channel need not be widened only to be handed on. */
+static bool is_idle(const cas_instruction *instruction, const usage *slots) {
+  return instruction->outputs == 1 && slots[instruction->out].uses == 0;
+}
+
+bool cas_routine_fuse(cas_routine *routine) {
+  usage *slots = calloc(routine->slots.count + 1, sizeof *slots);
+  if (!slots) return false;
+  count_uses(routine, slots);
+  cas_instruction *code = routine->code.items;
+  for (size_t n = 0; n < routine->code.count; ++n)
+    for (size_t r = 0; r < sizeof rules / sizeof *rules; ++r) apply(&rules[r], &code[n], slots);
+  size_t kept = 0;
+  for (size_t n = 0; n < routine->code.count; ++n)
+    if (!is_idle(&code[n], slots)) code[kept++] = code[n];
+  routine->code.count = kept;
+  free(slots);
+  return true;
+}

@@ -1,0 +1,12 @@
+/* One strongly connected part of a system of equations. */
+#ifndef CAS_EXPRESSION_PART_H
+#define CAS_EXPRESSION_PART_H
+
+#include "expression/term.h"
+
+/* Solves equations that read no unknowns but their own. Those must be newer than every other loop
+ * in the graph, so that the bodies of loops never interleave. */
+void cas_solve_part(cas_value *graph, const cas_equation *equations, int count,
+                    cas_node *solutions);
+
+#endif

@@ -1,0 +1,156 @@
+/* Compiles a graph: gives each node a stage, and each stage a routine. */
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "expression/regroup.h"
+#include "expression/table.h"
+
+/* Reading a field from memory costs about as much as this many additions. */
+enum { FIELD_COST = 4 };
+
+static int cost_of(int kind) {
+  if (kind == CAS_ITEM) return 0;
+  if (kind == CAS_NEG || kind == CAS_ABS || (kind >= CAS_ADD && kind <= CAS_MUL)) return 1;
+  return (kind >= CAS_MIN && kind <= CAS_NE) || kind == CAS_SELECT ? 1 : FIELD_COST + 1;
+}
+
+/* The work of computing a static node in each cell, counted up to where a field pays. */
+static int static_cost(const cas_subterm *term, const unsigned char *costs) {
+  int cost = cost_of(term->kind);
+  for (int n = 0; n < CAS_OPERANDS && term->operands[n] != CAS_NONE; ++n)
+    cost += costs[term->operands[n]];
+  return cost > FIELD_COST ? FIELD_COST + 1 : cost;
+}
+
+static cas_stage stage_of(const cas_subterm *term, int cost, bool once) {
+  const bool placed = term->varies & (CAS_ALONG | CAS_ACROSS);
+  if (term->kind == CAS_CONSTANT || term->kind == CAS_ITEM || term->kind == CAS_STEP ||
+      (placed && once))
+    return CAS_FRAME_STAGE;
+  switch (term->varies) {
+  case 0: return CAS_FIXED_STAGE;
+  case CAS_ACROSS: return term->kind == CAS_INDEX ? CAS_FRAME_STAGE : CAS_ROW_STAGE;
+  case CAS_ALONG: return CAS_LINE_STAGE;
+  case CAS_ALONG | CAS_ACROSS: return cost > FIELD_COST ? CAS_FIELD_STAGE : CAS_FRAME_STAGE;
+  case CAS_TIME: return CAS_STEP_STAGE;
+  case CAS_TIME | CAS_ALONG: return CAS_STEP_LINE_STAGE;
+  default: return CAS_FRAME_STAGE;
+  }
+}
+
+/* For free(); NULL without memory. */
+static unsigned char *choose_stages(const cas_value *graph, bool once) {
+  unsigned char *stages = calloc(2, graph->terms.count);
+  if (!stages) return NULL;
+  unsigned char *costs = stages + graph->terms.count;
+  for (cas_node node = 0; node < cas_node_count(graph); ++node) {
+    const cas_subterm term = cas_term_of(graph, node);
+    if (term.varies == (CAS_ALONG | CAS_ACROSS)) costs[node] = static_cost(&term, costs);
+    stages[node] = stage_of(&term, costs[node], once);
+  }
+  return stages;
+}
+
+static bool compile_stage(cas_program *program, cas_stage stage, const cas_value *graph,
+                          const unsigned char *stages, const cas_node *roots, int count,
+                          int checks) {
+  cas_routine *routine = &program->routines[stage];
+  return cas_routine_write(program, stage, graph, stages, roots, count, checks) &&
+         cas_routine_fuse(routine) && cas_routine_assemble(routine, &program->layout);
+}
+
+/* From the frame outward, because each routine tells the earlier stages what to tabulate. */
+static bool compile(cas_program *program, const cas_value *graph, int count) {
+  unsigned char *stages = choose_stages(graph, program->layout.once);
+  cas_node *roots = calloc(graph->terms.count, sizeof *roots);
+  bool compiled = stages && roots &&
+                  compile_stage(program, CAS_FRAME_STAGE, graph, stages, graph->results.items,
+                                count, cas_value_components(graph) - count);
+  for (int stage = CAS_FRAME_STAGE - 1; compiled && stage >= 0; --stage) {
+    int tables = 0;
+    for (size_t n = 0; n < program->tables.count; ++n)
+      if ((int)program->tables.items[n].stage == stage)
+        roots[tables++] = program->tables.items[n].node;
+    if (tables > 0) compiled = compile_stage(program, stage, graph, stages, roots, tables, 0);
+  }
+  free(roots);
+  free(stages);
+  return compiled;
+}
+
+static cas_status build(cas_program *program, cas_value *graph, int count, const uint64_t *fluid,
+                        cas_error *error) {
+  CAS_TRY(cas_value_status(graph, error));
+  if (!compile(program, graph, count)) return CAS_OUT_OF_MEMORY(error);
+  program->callees = graph->callees.items;
+  program->arrays = graph->arrays.items;
+  graph->callees.items = NULL;
+  graph->arrays.items = NULL;
+  const cas_routine *routine = &program->routines[CAS_FRAME_STAGE];
+  program->traits.constant = routine->starts[CAS_EACH_STEP] == routine->code.count &&
+                             routine->channels.count + routine->tables.count == 0;
+  return cas_tables_start(program, fluid, error);
+}
+
+static cas_status check_request(const cas_value *graph, const cas_node *results, int count,
+                                const cas_layout *layout, cas_error *error) {
+  CAS_TRY(cas_value_status(graph, error));
+  if (layout->chunk < 1 || layout->chunk > CAS_MAX_CHUNK || layout->chunk % CAS_WORD != 0)
+    return CAS_FAIL(error, CAS_INVALID, "a program cannot have chunks of %d", layout->chunk);
+  for (int n = 0; n < count; ++n)
+    if (results[n] < 0 || results[n] >= cas_node_count(graph) ||
+        cas_term_of(graph, results[n]).kind >= CAS_ITEM ||
+        cas_term_of(graph, results[n]).varies & CAS_ITERATION)
+      return CAS_FAIL(error, CAS_INVALID, "a program's result is not a number that it can compute");
+  return CAS_OK;
+}
+
+cas_status cas_program_new(const cas_value *graph, const cas_node *results, int count,
+                           const cas_layout *layout, cas_program **program, cas_error *error) {
+  *program = NULL;
+  CAS_TRY(check_request(graph, results, count, layout, error));
+  cas_program *made = calloc(1, sizeof *made);
+  if (!made) return CAS_OUT_OF_MEMORY(error);
+  made->layout = *layout;
+  made->layout.fluid = NULL;
+  made->generation = 1;
+  cas_value *regrouped = cas_regroup(graph, results, count);
+  const cas_status status = build(made, regrouped, count, layout->fluid, error);
+  cas_value_free(regrouped);
+  if (status == CAS_OK)
+    *program = made;
+  else
+    cas_program_free(made);
+  return status;
+}
+
+void cas_program_free(cas_program *program) {
+  if (!program) return;
+  for (int stage = 0; stage < CAS_STAGES; ++stage) cas_routine_free(&program->routines[stage]);
+  for (int stage = 0; stage < CAS_FRAME_STAGE; ++stage) cas_frame_free(program->fillers[stage]);
+  for (size_t n = 0; n < program->tables.count; ++n) free(program->tables.items[n].data);
+  free(program->tables.items);
+  free(program->channels.items);
+  free(program->callees);
+  free(program->arrays);
+  free(program->line_mask);
+  free(program);
+}
+
+size_t cas_program_bytes(const cas_program *program) {
+  if (!program) return 0;
+  size_t bytes = sizeof *program;
+  for (int stage = 0; stage < CAS_STAGES; ++stage)
+    bytes += program->routines[stage].code.capacity * sizeof(cas_instruction);
+  for (size_t n = 0; n < program->tables.count; ++n)
+    bytes += program->tables.items[n].size * sizeof(double);
+  return bytes;
+}
+
+cas_traits cas_program_traits(const cas_program *program) { return program->traits; }
+
+bool cas_program_reads_channel(const cas_program *program, int channel) {
+  for (size_t n = 0; n < program->channels.count; ++n)
+    if (program->channels.items[n].number == channel) return true;
+  return false;
+}

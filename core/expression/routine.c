@@ -1,0 +1,245 @@
+/* Turns the nodes that a stage needs into instructions. Each slot is written by one of them. */
+#include "expression/routine.h"
+
+#include <stdlib.h>
+
+typedef struct writer {
+  cas_program *program;
+  cas_routine *routine;
+  cas_stage stage;
+  const cas_value *graph;
+  const unsigned char *stages;
+  bool *needed;
+  int *slots;    /* by node */
+  cas_node open; /* the first node after the last loop */
+  bool failed;   /* for lack of memory; slot 0 then stands in for all */
+} writer;
+
+#define PUSH(w, list, item) ((w)->failed |= !CAS_PUSH(list, item))
+
+static cas_slot slot_at(const writer *w, int slot) {
+  return w->failed ? (cas_slot){0} : w->routine->slots.items[slot];
+}
+
+static int new_slots(writer *w, cas_slot slot, int count) {
+  for (int n = 0; n < count; ++n) PUSH(w, w->routine->slots, slot);
+  return w->failed ? 0 : (int)w->routine->slots.count - count;
+}
+
+static int emit(writer *w, cas_instruction instruction, bool uniform) {
+  const cas_slot slot = {instruction.section, uniform, .moves = instruction.kind == CAS_STRIP};
+  instruction.out = new_slots(w, slot, instruction.outputs);
+  PUSH(w, w->routine->code, instruction);
+  return instruction.out;
+}
+
+static int borrow(writer *w, cas_bindings *bindings, int source) {
+  const int slot = new_slots(w, (cas_slot){CAS_EACH_CHUNK, .borrowed = true, .moves = true}, 1);
+  PUSH(w, *bindings, ((cas_binding){slot, source}));
+  return slot;
+}
+
+/* A uniform slot is filled to the width of any chunk that it may have to serve. */
+static int convert(writer *w, int kind, int slot, bool looping) {
+  const cas_layout *layout = &w->program->layout;
+  const cas_section section = slot_at(w, slot).section;
+  cas_instruction instruction = {.kind = kind, .in = {slot}, .inputs = 1, .outputs = 1};
+  instruction.section = section;
+  instruction.looping = looping && section == CAS_EACH_CHUNK;
+  if (section != CAS_EACH_CHUNK) instruction.detail = layout->chunk;
+  if (section == CAS_EACH_ROW && layout->cells[0] > 0 && layout->cells[0] < layout->chunk)
+    instruction.detail = layout->cells[0];
+  return emit(w, instruction, false);
+}
+
+static int spread(writer *w, int slot, bool looping) {
+  return slot_at(w, slot).uniform ? convert(w, CAS_SPREAD, slot, looping) : slot;
+}
+
+static cas_section section_for(unsigned varies) {
+  if (varies & (CAS_ALONG | CAS_STATE)) return CAS_EACH_CHUNK;
+  return varies & CAS_ACROSS ? CAS_EACH_ROW : varies & CAS_TIME ? CAS_EACH_STEP : CAS_AT_START;
+}
+
+static bool is_foreign(const writer *w, cas_node node) {
+  return w->stages[node] != CAS_FRAME_STAGE && w->stages[node] != w->stage;
+}
+
+static int table_for(writer *w, cas_node node) {
+  cas_program *program = w->program;
+  for (size_t n = 0; n < program->tables.count; ++n)
+    if (program->tables.items[n].node == node) return (int)n;
+  PUSH(w, program->tables, ((cas_table){.stage = w->stages[node], .node = node}));
+  return (int)program->tables.count - 1;
+}
+
+static int write_table(writer *w, cas_node node) {
+  const int table = table_for(w, node);
+  const cas_section section = section_for(cas_term_of(w->graph, node).varies);
+  if (section == CAS_EACH_CHUNK) return borrow(w, &w->routine->tables, table);
+  return emit(
+      w, (cas_instruction){.kind = CAS_LOAD, .outputs = 1, .section = section, .detail = table},
+      true);
+}
+
+static bool is_narrow_channel(const writer *w, cas_node node) {
+  return cas_term_of(w->graph, node).kind == CAS_CHANNEL && w->program->layout.narrow_channels;
+}
+
+/* A narrow channel's own slot is the one before that of its widened copy. */
+static int write_channel(writer *w, cas_node node) {
+  const cas_channel channel = {(int)cas_term_of(w->graph, node).detail, is_narrow_channel(w, node)};
+  PUSH(w, w->program->channels, channel);
+  const int slot = borrow(w, &w->routine->channels, channel.number);
+  return channel.narrow ? convert(w, CAS_WIDEN, slot, false) : slot;
+}
+
+static void wait_for(const writer *w, cas_instruction *instruction, int slot) {
+  const cas_section section = slot_at(w, slot).section;
+  if (section > instruction->section) instruction->section = section;
+}
+
+static cas_node first_of(const writer *w, cas_node list) {
+  return cas_term_of(w->graph, list).operands[0];
+}
+
+static cas_node rest_of(const writer *w, cas_node list) {
+  return cas_term_of(w->graph, list).operands[1];
+}
+
+/* A function may fail, so it is never called while a frame is being made. */
+static int write_call(writer *w, cas_instruction call, cas_node arguments) {
+  cas_routine *routine = w->routine;
+  const cas_callee *callee = &w->graph->callees.items[call.detail];
+  if (call.section < CAS_EACH_ROW) call.section = CAS_EACH_ROW;
+  const bool uniform = call.section != CAS_EACH_CHUNK;
+  call.list = (int)routine->lists.count;
+  for (; arguments != CAS_NONE; arguments = rest_of(w, arguments), ++call.length) {
+    int slot = w->slots[first_of(w, arguments)];
+    if (!uniform) slot = spread(w, slot, call.looping);
+    PUSH(w, routine->lists, slot);
+  }
+  call.outputs = callee->result_count;
+  if (call.length + call.outputs > routine->pointers)
+    routine->pointers = call.length + call.outputs;
+  w->program->traits.serial |= w->stage == CAS_FRAME_STAGE && !callee->concurrent;
+  return emit(w, call, uniform);
+}
+
+static int write_term(writer *w, cas_node node) {
+  const cas_subterm term = cas_term_of(w->graph, node);
+  cas_instruction instruction = {.kind = term.kind,
+                                 .outputs = term.kind != CAS_CHECK,
+                                 .section = section_for(term.varies),
+                                 .looping = term.varies & CAS_ITERATION,
+                                 .detail = term.detail};
+  if (is_foreign(w, node)) return write_table(w, node);
+  switch (term.kind) {
+  case CAS_ITEM: return 0;
+  case CAS_UNKNOWN: return w->slots[node];
+  case CAS_RESULT: return w->slots[term.operands[0]] + (int)term.detail;
+  case CAS_CHANNEL:
+  case CAS_WIDE_CHANNEL: return write_channel(w, node);
+  case CAS_CALL: return write_call(w, instruction, term.operands[0]);
+  default: break;
+  }
+  for (int n = 0; n < CAS_OPERANDS && term.operands[n] != CAS_NONE; ++n) {
+    instruction.in[instruction.inputs++] = w->slots[term.operands[n]];
+    wait_for(w, &instruction, instruction.in[n]);
+  }
+  if (term.kind == CAS_NOISE || (term.kind <= CAS_SELECT && term.detail))
+    instruction.kind = CAS_BY_LANE, instruction.detail = term.kind;
+  w->program->traits.timed |= term.kind == CAS_STEP;
+  w->program->traits.arrays |= term.kind == CAS_ENTRY || term.kind == CAS_STRIP;
+  return emit(w, instruction, instruction.section != CAS_EACH_CHUNK);
+}
+
+static bool is_in_loop(const writer *w, cas_node node) {
+  return cas_term_of(w->graph, node).varies & CAS_ITERATION;
+}
+
+/* The body, held back until now, is all that varies with an iterate since the loop before. */
+static int write_loop(writer *w, cas_node node) {
+  cas_routine *routine = w->routine;
+  const cas_node roles = first_of(w, node);
+  cas_instruction loop = {.kind = CAS_ENTER, .section = CAS_EACH_CHUNK};
+  for (cas_node list = roles; list != CAS_NONE; list = rest_of(w, list), ++loop.length) {
+    if (loop.length % CAS_ROLES == CAS_ITERATE)
+      w->slots[first_of(w, list)] = (int)routine->slots.count + loop.length / CAS_ROLES;
+  }
+  loop.outputs = loop.length / CAS_ROLES * CAS_LOOP_SLOTS_EACH + CAS_LOOP_SLOTS_SHARED;
+  const size_t entry = routine->code.count;
+  loop.out = emit(w, loop, false);
+  for (; w->open < node; ++w->open)
+    if (w->needed[w->open] && is_in_loop(w, w->open)) w->slots[w->open] = write_term(w, w->open);
+  loop.list = (int)routine->lists.count;
+  for (cas_node list = roles; list != CAS_NONE; list = rest_of(w, list))
+    PUSH(w, routine->lists, w->slots[first_of(w, list)]);
+  if (!w->failed) routine->code.items[entry].list = loop.list;
+  loop.kind = CAS_LOOP;
+  loop.outputs = 0;
+  loop.looping = true;
+  loop.detail = cas_term_of(w->graph, node).detail;
+  PUSH(w, routine->code, loop);
+  return loop.out;
+}
+
+/* Tables are filled in double, and from the first number alone of a uniform slot. */
+static void write_result(writer *w, cas_node node) {
+  cas_routine *routine = w->routine;
+  int slot = w->slots[node];
+  if (w->stage == CAS_FRAME_STAGE && w->program->layout.narrow_results)
+    slot = is_narrow_channel(w, node) ? slot - 1 : convert(w, CAS_NARROW, slot, false);
+  else if (w->stage == CAS_FRAME_STAGE)
+    slot = spread(w, slot, false);
+  if (slot_at(w, slot).moves)
+    PUSH(w, routine->moving, ((cas_binding){slot, (int)routine->results.count}));
+  PUSH(w, routine->results, slot);
+}
+
+static void write_all(writer *w, const cas_node *roots, int count, int checks) {
+  const int nodes = cas_node_count(w->graph);
+  for (int n = 0; n < count + checks; ++n) w->needed[roots[n]] = true;
+  for (cas_node node = nodes - 1; node >= 0; --node) {
+    const cas_node *operands = w->graph->terms.items[node].operands;
+    if (!w->needed[node] || is_foreign(w, node)) continue;
+    for (int n = 0; n < CAS_OPERANDS && operands[n] != CAS_NONE; ++n) w->needed[operands[n]] = true;
+  }
+  for (cas_node node = 0; node < nodes; ++node) {
+    if (!w->needed[node] || is_in_loop(w, node)) continue;
+    const bool loop = cas_term_of(w->graph, node).kind == CAS_LOOP;
+    w->slots[node] = loop ? write_loop(w, node) : write_term(w, node);
+  }
+  for (int n = 0; n < count; ++n) {
+    int same = 0;
+    while (roots[same] != roots[n]) ++same;
+    if (same == n || w->failed || slot_at(w, w->routine->results.items[same]).moves) {
+      write_result(w, roots[n]);
+    } else {
+      const int slot = w->routine->results.items[same];
+      PUSH(w, w->routine->results, slot);
+    }
+  }
+}
+
+bool cas_routine_write(cas_program *program, cas_stage stage, const cas_value *graph,
+                       const unsigned char *stages, const cas_node *roots, int count, int checks) {
+  writer w = {program, &program->routines[stage], stage, graph, .stages = stages};
+  w.needed = calloc(graph->terms.count, sizeof *w.needed);
+  w.slots = calloc(graph->terms.count, sizeof *w.slots);
+  w.failed = !w.needed || !w.slots;
+  if (!w.failed) write_all(&w, roots, count, checks);
+  free(w.slots);
+  free(w.needed);
+  return !w.failed;
+}
+
+void cas_routine_free(cas_routine *routine) {
+  free(routine->code.items);
+  free(routine->slots.items);
+  free(routine->lists.items);
+  free(routine->results.items);
+  free(routine->channels.items);
+  free(routine->tables.items);
+  free(routine->moving.items);
+}

@@ -1,0 +1,115 @@
+/* The inside of a graph.
+ *
+ * A node's operands always have lower numbers than the node, so every pass is one sweep up or down
+ * the list of terms and none recurses. */
+#ifndef CAS_EXPRESSION_TERM_H
+#define CAS_EXPRESSION_TERM_H
+
+#include "base/list.h"
+#include "expression/graph.h"
+
+enum { CAS_NONE = -1, CAS_OPERANDS = 3 };
+
+/* The kinds of term beyond cas_op, with their (operands; detail). For a cas_op, a detail of 1 asks
+ * for the C library's very bits. */
+enum {
+  CAS_RECIPROCAL = CAS_SELECT + 1, /* (a) */
+  CAS_FINITE,                      /* (a): a where it is finite, else 0 */
+  CAS_CONSTANT,                    /* (; the number's bits) */
+  CAS_INPUT,                       /* (; cas_input) */
+  CAS_INDEX,                       /* (; axis), then the other leaves in the order of cas_leaf */
+  CAS_STEP,
+  CAS_CHANNEL,
+  CAS_WIDE_CHANNEL,
+  CAS_UNKNOWN, /* (; a number of its own) */
+  CAS_REQUIRE, /* (node, condition; label) */
+  CAS_ENTRY,   /* (i, j, k; array) */
+  CAS_STRIP,   /* (i, j, k; 8 array + axes), with the index along the row added on those axes */
+  CAS_RESULT,  /* (a call or a loop; which) */
+  /* These are not numbers. */
+  CAS_ITEM,  /* (first, the rest of the list) */
+  CAS_CALL,  /* (list of arguments; callee) */
+  CAS_LOOP,  /* (list of CAS_ROLES nodes for each unknown; label): Newton's iteration */
+  CAS_CHECK, /* (condition; label) */
+  CAS_KINDS
+};
+
+/* What a loop knows of each unknown. The correction is Newton's step from the iterate. */
+enum {
+  CAS_ITERATE,
+  CAS_START,
+  CAS_RIGHT,
+  CAS_CORRECTION,
+  CAS_SCALE,
+  CAS_LOWER,
+  CAS_UPPER,
+  CAS_ROLES
+};
+
+/* What a term varies with. */
+enum {
+  CAS_ALONG = 1,
+  CAS_ACROSS = 2,
+  CAS_TIME = 4,
+  CAS_STATE = 8,     /* channels, arrays and inputs */
+  CAS_ITERATION = 16 /* an unknown that no loop has yet settled */
+};
+
+typedef struct cas_subterm {
+  int kind;
+  cas_node operands[CAS_OPERANDS]; /* CAS_NONE after the last */
+  union {
+    int64_t detail;
+    double number;
+  };
+  unsigned varies;
+} cas_subterm;
+
+typedef struct cas_callee {
+  cas_function function;
+  void *context;
+  int result_count;
+  bool concurrent;
+} cas_callee;
+
+struct cas_value {
+  CAS_LIST(cas_subterm) terms;
+  CAS_LIST(cas_callee) callees;
+  CAS_LIST(cas_array) arrays; /* of one component each */
+  CAS_LIST(cas_node) results;
+  cas_node *buckets; /* an open hash table of the terms, at most half full */
+  size_t bucket_count;
+  cas_status status;
+  const char *complaint;
+};
+
+static inline int cas_node_count(const cas_value *graph) { return (int)graph->terms.count; }
+
+/* A copy, because building moves the list. */
+static inline cas_subterm cas_term_of(const cas_value *graph, cas_node node) {
+  return graph->terms.items[node];
+}
+
+/* Records the first failure, and gives CAS_NONE. A spoiled graph builds nothing more. */
+cas_node cas_spoil(cas_value *graph, cas_status status, const char *complaint);
+
+/* Whether the graph is sound and the node is one of its numbers; if not, the graph is spoiled. */
+bool cas_accept(cas_value *graph, cas_node node);
+
+/* Zeroed memory for free(); NULL if the graph is spoiled, or is now for lack of it. */
+void *cas_scratch(cas_value *graph, size_t count, size_t bytes);
+
+/* The node for a term, after exact simplifications. */
+cas_node cas_make(cas_value *graph, int kind, cas_node a, cas_node b, cas_node c, int64_t detail);
+cas_node cas_make_list(cas_value *graph, const cas_node *items, int count);
+
+/* The like of `node` of `source` in `graph`, which may be the same, with map[n] for operand n. */
+cas_node cas_rebuild(cas_value *graph, const cas_value *source, cas_node node, const cas_node *map);
+
+/* For each node, whether the roots need it. For free(); NULL without memory. */
+bool *cas_needed(const cas_value *graph, const cas_node *roots, int count);
+
+/* What an operation up to CAS_FINITE means. */
+double cas_evaluate(int op, double a, double b, double c);
+
+#endif
