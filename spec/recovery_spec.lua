@@ -6,7 +6,7 @@ describe("a run that is cut short", function()
   local KILLED = 128 + 9
 
   local function run(folder, words, before, program)
-    return helpers.shell(("%s %s spec/fixtures/logged_run.lua %s %s"):format(before or "",
+    return helpers.shell(("%s %s spec/fixtures/logged_run.lua %s %s; exit"):format(before or "",
       program or helpers.lua, helpers.quote("out=" .. path(folder)), words or ""))
   end
 

@@ -23,7 +23,7 @@ end
 sim:at({ steps = 15 }, function()
   if not is_last then return end
   if P.mishap == "action" then error("trouble on one rank") end
-  if P.mishap == "kill" then os.execute("kill -KILL $PPID; sleep 1") end
+  if P.mishap == "kill" then os.execute("kill -KILL $PPID") end
   if P.mishap == "disk" then os.execute("prlimit --pid $PPID --fsize=4096") end
   if P.mishap == "signal" then os.execute("kill -TERM $PPID") end
 end)

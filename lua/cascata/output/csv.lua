@@ -126,8 +126,8 @@ end
 ---@param header string
 function Csv:require_columns(written, header)
   if written:sub(1, #header) == header then return end
-  check.fail("cannot add to '%s': its columns are %.200s, but now they are %.200s; remove it or "
-    .. "choose another path", self.path, written:match("[^\n]*"), header:sub(1, -2))
+  check.fail("cannot add to '%s': its columns are %s, but now they are %s; remove it or "
+    .. "choose another path", self.path, written:sub(1, 200):match("[^\n]*"), header:sub(1, -2))
 end
 
 --- An action that serves one simulation after another, as in a sweep, keeps adding to its file.

@@ -102,21 +102,23 @@ local function find_data(list, header)
 end
 
 --- The rows of names above the data, nearest first: a header may have a row of units beneath it.
+--- Between blanks, names line up with their columns only if there are as many of them.
 ---@param list cascata.Record[]
 ---@param data integer
+---@param separator string
 ---@return cascata.Record[]
-local function headers_above(list, data)
+local function headers_above(list, data, separator)
   local headers = {}
   for n = data - 1, 1, -1 do
-    if select(2, count_cells(list[n])) > 1 then headers[#headers + 1] = list[n] end
+    local header = list[n]
+    if separator == " " and header[1] == "#" then table.remove(header, 1) end
+    local aligned = separator ~= " " or #header == #list[data]
+    if aligned and select(2, count_cells(header)) > 1 then
+      header[1] = header[1]:gsub("^#[ \t]*", "")
+      headers[#headers + 1] = header
+    end
   end
   return headers
-end
-
----@param name string
----@return string
-local function plain(name)
-  return (name:gsub("^#[ \t]*", ""))
 end
 
 --- The columns whose name passes a test, in the nearest header that has any.
@@ -127,7 +129,7 @@ local function columns_named(headers, test)
   local found = {}
   for _, header in ipairs(headers) do
     for n, name in ipairs(header) do
-      if test(plain(name)) then found[#found + 1] = n end
+      if test(name) then found[#found + 1] = n end
     end
     if #found > 0 then break end
   end
@@ -222,7 +224,7 @@ function layout.find(text, options)
   if not data then
     layout.fail(options, list[1] and list[1].line or 1, "found no rows with a time and a value")
   end
-  local headers = headers_above(list, data)
+  local headers = headers_above(list, data, separator)
   local width = 0
   for _, header in ipairs(headers) do width = math.max(width, #header) end
   if separator ~= "," or width == 0 then width = math.max(width, #list[data]) end
