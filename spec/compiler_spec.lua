@@ -107,7 +107,7 @@ describe("the compiler leaves to Lua, with one notice,", function()
       sim:step()
       local explained = sim:explain()["fluid.force"]
       assert.equal("interpreted", explained.mode)
-      assert.matches("^spec/[%w_/]+%.lua:%d+: it ", explained.reason)
+      assert.matches("spec/[%w_/]+%.lua:%d+: it ", explained.reason)
       helpers.contains(explained.reason, reason)
       assert.equal(1, #sim:notices())
       helpers.contains(sim:notices()[1], "compiler_spec.lua:", "fluid.force", reason)

@@ -112,7 +112,7 @@ describe("the parser", function()
       ["x = '\\q'"] = "escape sequence",
       ["x = 1x"] = "malformed",
       ["x = $"] = "unexpected",
-      ["f() = 1"] = "cannot be assigned",
+      ["x, f() = 1"] = "cannot be assigned",
       ["if x then"] = "end is expected",
       ["x = " .. ("("):rep(1000)] = "nested too deeply",
       [(" "):rep(2 ^ 20 + 1)] = "larger than 1 MiB",

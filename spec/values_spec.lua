@@ -46,9 +46,9 @@ describe("the mode of a value", function()
         calls = calls + 1
         return p[key]
       end)
-      calls = 0
+      local before = calls
       for _ = 1, 5 do sim:step(10) end
-      return calls
+      return calls - before
     end
     assert.equal(0, counted("x"))
     assert.equal(50, counted("t"))
@@ -70,7 +70,7 @@ describe("the mode of a value", function()
 
   it("lets an initial function be called once a cell", function()
     local calls = 0
-    local sim = heated(nil or 0, { scalars = { c = { tau = 1, source = 0, initial = function()
+    local sim = heated(0, { scalars = { c = { tau = 1, source = 0, initial = function()
       calls = calls + 1
       return calls
     end } } })
@@ -186,7 +186,7 @@ describe("an error in a function names the line and the key", function()
 
   it("and leaves the state whole where it depends on time alone", function()
     local limit = 4
-    local sim = heated(function(p) return p.x * assert(p.t < limit and 1, "late") / 2 end)
+    local sim = heated(function(p) return p.t < limit and p.x / 2 or error("late") end)
     helpers.fails(function() sim:step(10) end, "late", "t = 4")
     assert.equal(4, sim:steps())
     limit = 100

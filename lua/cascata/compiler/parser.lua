@@ -18,7 +18,7 @@ local lexer = require "cascata.compiler.lexer"
 ---@field parameters cascata.Variable[]
 ---@field vararg? boolean
 ---@field body cascata.Syntax[]
----@field captures table<cascata.Variable, boolean> the outer variables that it uses
+---@field captures table<cascata.Variable, integer> the outer variables, with their first use
 ---@field body_line integer that of its opening parenthesis
 ---@field last_line integer
 ---@field body_start integer where its first statement is in the text
@@ -95,7 +95,8 @@ function Parser:name()
   local line, name = self:line(), self:expect("<name>")
   local variable, prototype = self.visible[name] or self.visible._ENV, self.prototype
   while prototype ~= variable.owner do
-    prototype.captures[variable], variable.captured, prototype = true, true, prototype.outer
+    prototype.captures[variable] = prototype.captures[variable] or self.at
+    variable.captured, prototype = true, prototype.outer
   end
   return {
     tag = self.visible[name] and "local" or "global", line = line, name = name, variable = variable,

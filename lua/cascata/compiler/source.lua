@@ -16,11 +16,12 @@ local KEPT_CHUNKS = 16
 
 ---@class cascata.Chunk
 ---@field text string
+---@field raw string the text as it was found
 ---@field name string for messages
 ---@field code? string its dump
 ---@field prototypes? cascata.Prototype[]
 ---@field problem? string
----@field found table<string, cascata.Prototype> by a function's lines and dump
+---@field found table<string, cascata.Prototype> by a function's line, upvalues and dump
 
 ---@type table<string, cascata.Chunk>, integer
 local chunks, chunk_count = {}, 0
@@ -81,14 +82,38 @@ local function read_chunk(text, name)
   return chunk
 end
 
+--- The names of a function's upvalues, which its bytecode lacks, in the order of their first use.
+local function upvalues_of(fn)
+  local names = {}
+  for n = 1, 255 do
+    names[n] = debug.getupvalue(fn, n)
+    if not names[n] then break end
+  end
+  return names
+end
+
+local function could_be(prototype, info, upvalues)
+  if prototype.last_line ~= info.lastlinedefined or info.linedefined < prototype.line
+    or info.linedefined > prototype.body_line then
+    return false
+  end
+  local first_use, last = {}, 0
+  for variable, at in pairs(prototype.captures) do first_use[variable.name] = at end
+  for _, name in ipairs(upvalues) do
+    if (first_use[name] or 0) <= last then return false end
+    last = first_use[name]
+  end
+  return true
+end
+
 --- Outer functions come first, which matters: altering an inner function alters its outer one too.
 ---@return cascata.Prototype?
 local function identify(chunk, info, code)
-  local key = info.linedefined .. " " .. info.lastlinedefined .. " " .. code
+  local upvalues = upvalues_of(info.func)
+  local key = table.concat({ info.linedefined, table.concat(upvalues, " "), code }, "\n")
   local count = not chunk.found[key] and occurrences(code, chunk.code) or 0
   for _, prototype in ipairs(count > 0 and chunk.prototypes or {}) do
-    if prototype.last_line == info.lastlinedefined and prototype.line <= info.linedefined
-      and info.linedefined <= prototype.body_line then
+    if could_be(prototype, info, upvalues) then
       local at = prototype.body_start
       local altered = chunk.text:sub(1, at - 1) .. " do return 'altered' end " .. chunk.text:sub(at)
       if occurrences(code, chunk_code(altered)) < count then
@@ -101,7 +126,7 @@ local function identify(chunk, info, code)
 end
 
 local function search(fn)
-  local info = getinfo(fn, "S")
+  local info = getinfo(fn, "Sf")
   if info.what == "C" then return nil, "it is not written in Lua" end
   if info.what == "main" then return nil, "it is a whole chunk" end
   local code, chunk = bytecode(fn), chunks[info.source]
