@@ -5,7 +5,7 @@ local units = require "cascata.units"
 local absorption = {}
 
 local EXTRA_VISCOSITY = 0.1 -- at the face: tau rises by 0.3
-local DRAG = 4 -- times 1 / thickness: sound that crosses the layer twice falls by about e^-3.5
+local DRAG = 4 -- at the face, times 1 / thickness
 local RHO, UX = 7, 9 -- of `cas_input`
 
 --- Rises smoothly from 0 at the layer's inner edge to 1 at the face.

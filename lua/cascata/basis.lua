@@ -15,7 +15,9 @@ local POLYNOMIALS = {
   D3Q27 = UP_TO_19 .. "xyz xxyz xyyz xyzz xyyzz xxyzz xxyyz xxyyzz",
 }
 --- Vectors are scaled to the smallest whole numbers, and then by these to match the paper.
-local FACTORS = { D2Q9 = { [7] = -1, [8] = -1 }, D3Q15 = { [15] = 2 } }
+local FACTORS = {
+  D2Q9 = { [7] = -1, [8] = -1 }, D3Q15 = { [11] = 2, [12] = 2, [13] = 2, [15] = 2 },
+}
 
 local basis = {}
 
@@ -75,7 +77,7 @@ function basis.of(name, velocities)
   end
   for a = 1, #velocities do
     rows[a] = {}
-    for n, column in ipairs(columns) do rows[a][n] = column[a] * (factors[n] or 1) + 0 end
+    for n, column in ipairs(columns) do rows[a][n] = column[a] * (factors[n] or 1) end
   end
   return rows
 end

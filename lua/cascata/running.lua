@@ -42,6 +42,7 @@ local coroutines = rawget(_G, "coroutine")
 --- What a simulation knows of its own speed.
 ---@class cascata.Pace
 ---@field slice integer steps in the next slice
+---@field sweep? integer slices end at its multiples, so that none cuts a sweep short
 ---@field reported? number when progress was last reported
 ---@field reported_step? integer
 
@@ -117,14 +118,14 @@ end
 ---@param stop number
 local function take_slice(sim, step, stop)
   local handle, pace, began = sim._handle, sim._pace, core.clock()
-  local last = math.min(stop, step + pace.slice)
+  local last = math.min(stop, step + pace.slice - (step + pace.slice) % (pace.sweep or 1))
   conclude(sim, sim._scope:call(function() return core.step(handle, last - core.steps(handle)) end))
   local now = core.clock()
   local seconds = math.max(core.agree(handle, now - began), 1e-7)
   local allowed = math.min(SLICE, sim._schedule:consult_clock(now))
-  local sweep = math.floor(core.agree(handle, sim._info.sweep_steps))
+  pace.sweep = pace.sweep or math.floor(core.agree(handle, sim._info.sweep_steps))
   local fitting = math.min((last - step) * allowed / seconds, 8 * pace.slice, 2 ^ 30)
-  pace.slice = math.max(math.floor(fitting / sweep), 1) * sweep
+  pace.slice = math.max(math.floor(fitting / pace.sweep), 1) * pace.sweep
 end
 
 ---@param sim cascata.Simulation

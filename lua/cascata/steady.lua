@@ -14,6 +14,7 @@ local LEAST_WINDOW = 32
 local GROWTH = 1 / 16 -- a window, over the steps so far
 local CONFIRMATIONS = 3 -- looks in a row that must agree
 local MEMORY = 13 -- looks that are kept: enough for the window to double
+local SLOWER = 1000 -- how much slower a hidden transient is taken to be
 local NOISE, STALL = 4, 256 -- in roundings: a change that is surely noise, and one that may be
 local EPSILON = { double = 2 ^ -52, single = 2 ^ -23 }
 local PRESSURE, UX, SCALAR = 8, 9, 0x100 -- of `cas_input`
@@ -115,23 +116,40 @@ function Steady:measure(field)
   return greatest[1], greatest[2]
 end
 
---- The change still to come, taking rounding at its least favourable. It is 0 where only rounding
---- is left, and infinite unless the change is slowing.
+--- The rate at which the speed of change fell between the nth latest window and the one before,
+--- taking rounding at its least favourable.
+---@param changes number[] the latest first
+---@param windows integer[]
+---@param rounding number
+---@param n integer
+---@return number 0 unless it fell
+local function decay_rate(changes, windows, rounding, n)
+  local speed = (changes[n] + rounding) / windows[n]
+  local slowing = (changes[n + 1] - rounding) / windows[n + 1] / speed
+  return slowing > 1 and 2 * math.log(slowing) / (windows[n] + windows[n + 1]) or 0
+end
+
+--- The change still to come: 0 where only rounding is left, and infinite unless it is slowing.
 ---@param changes number[] the latest first
 ---@param windows integer[]
 ---@param rounding number
 ---@return number
-function steady.remaining(changes, windows, rounding)
+local function remaining(changes, windows, rounding)
   local latest, oldest = changes[1], changes[#changes]
   if latest == math.huge then return latest end
   if latest <= NOISE * rounding then return 0 end
   -- Over a window twice as long a drift doubles, and noise does not.
   local stalled = windows[1] >= 2 * windows[#changes] and latest <= 1.25 * oldest
   if stalled and math.max(latest, oldest) <= STALL * rounding then return 0 end
-  if #changes < 2 then return math.huge end
-  local slowing = (changes[2] - rounding) / windows[2] / ((latest + rounding) / windows[1])
-  if slowing <= 1 then return math.huge end
-  return latest / (slowing ^ (2 * windows[1] / (windows[1] + windows[2])) - 1)
+  local rates, falling = {}, true
+  for n = 1, math.min(#changes - 1, 3) do
+    rates[n] = decay_rate(changes, windows, rounding, n)
+    falling = falling and (n == 1 or rates[n - 1] < rates[n])
+  end
+  if (rates[1] or 0) == 0 then return math.huge end
+  -- A rate that keeps falling is the sign of a slower transient under this one.
+  local hidden = falling and rates[2] and SLOWER * (1 - rates[1] / rates[2]) or 0
+  return (1 + hidden) * latest / (math.exp(rates[1] * windows[1]) - 1)
 end
 
 --- The greatest remaining change of any field, over its size. A field that dies away is measured
@@ -148,7 +166,7 @@ function Steady:estimate()
     local changes, of_fluid = record.fields[n], self.sim._fluid and n <= 2
     -- The fluid's populations hold the velocity and three times the pressure, and round both.
     local stored = of_fluid and math.max(sizes[1], 3 * sizes[2]) or sizes[n]
-    local left = steady.remaining(changes, record.windows, EPSILON[self.sim._precision] * stored)
+    local left = remaining(changes, record.windows, EPSILON[self.sim._precision] * stored)
     local scale = math.max(sizes[n], math.min(record.tolerance, 1e-3) * changes.peak,
       field.name == "pressure" and sizes[1] ^ 2 or 0)
     if left == math.huge then return left end
