@@ -86,7 +86,7 @@ local function cross_check(machine, formula, nodes)
   for n = 1, formula.mode and 1 or 3 do
     local inputs = space:sample(n, step * 1.0 + (#machine.calls > 0 and 0 or (n - 1) ^ 7))
     local predicted, surprised = predict(machine, formula, nodes, inputs)
-    local real = formula:try(space:values(inputs))
+    local real = formula:try(inputs)
     local good = real[1] and not caller.fault(#nodes, unpack(real, 2, real.n))
     if good and surprised then symbol.give_up(SURPRISE, { place = surprised }) end
     local agree = not good == not predicted

@@ -106,12 +106,12 @@ function Formula:refusal(key)
 end
 
 --- Calls the function outside a step. Like a call inside one, it cannot use the simulation.
----@param values table<any, number> of every key
+---@param inputs table<integer, number> a sample
 ---@return table results those of pcall, with their number in `n`
-function Formula:try(values)
+function Formula:try(inputs)
   local p = point.proxy({}, function(key)
     if self.scope.point.index[key] then self.seen[key] = true end
-    return values[key] or error("unknown key")
+    return self.scope.point:value(inputs, key) or error("unknown key")
   end)
   local function pack(...) return { n = select("#", ...), ... } end
   return core.holding(self.scope.sim._handle, function() return pack(pcall(self.fn, p)) end)
@@ -146,8 +146,7 @@ end
 
 --- Learns from one call what the function reads and returns, which saves stopping the core for it.
 function Formula:probe()
-  local space = self.scope.point
-  local results = self:try(space:values(space:sample(1, self.scope:step())))
+  local results = self:try(self.scope.point:sample(1, self.scope:step()))
   if results[1] and results.n > 1 and results.n <= 65 then
     self.components = self.components or results.n - 1
   end
@@ -183,7 +182,7 @@ function Formula:build()
   if not self.scope.sim._compile then return self:interpret("compile = false", true) end
   local compiled = self.banned and { reason = self.banned, fails = true } or compile(self)
   if compiled.nodes and self:adopt(compiled) then return end
-  if not (compiled.nodes or self.mode) then self:probe() end
+  if not (compiled.nodes or next(self.seen)) then self:probe() end
   self:interpret(compiled.reason, compiled.everywhere)
   if compiled.fails then
     self.watch, self.scope.doubtful[self] = self.watch or compiled.guards, true
@@ -212,7 +211,8 @@ end
 ---@return cascata.Node[]
 function Formula:current()
   if self.nodes and self.watch and self.watch:changed() then
-    self.nodes, self.components = nil, self.role ~= "quantity" and self.components or nil
+    self.nodes, self.seen = nil, {}
+    if self.role == "quantity" then self.components = nil end
   end
   if not self.nodes then self:build() end
   return self.nodes

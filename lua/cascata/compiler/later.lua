@@ -97,15 +97,21 @@ function later.keep(machine, results)
   return results[1] + later.node(machine, { call = machine.calls[1], index = 0 }, "condition")
 end
 
---- One step's run of the calls.
+--- One step's run of the calls. `results` holds those of each call, and the value of each node.
 local Run = {}
 Run.__index = Run
 
----@param a cascata.Node
----@return number
+--- A node's value. This runs at every step, so it is quicker than `node.evaluate`.
+---@param a? cascata.Node
+---@return number?
 function Run:number(a)
-  if type(a) == "number" then return a end
-  return node.evaluate({ a }, self.inputs, function(index) return self:output(index) end)[1]
+  if type(a) ~= "table" then return a and a * 1.0 end
+  local op, known = a.op, self.results
+  if op == "input" then return self.step end
+  if op == "result" then return self:output(a.index) * 1.0 end
+  known[a] = known[a]
+    or node.meanings[op](self:number(a[1]), self:number(a[2]), self:number(a[3])) * 1.0
+  return known[a]
 end
 
 function Run:value(value)
@@ -165,8 +171,8 @@ function later.runner(machine)
   local calls, outputs, guards = machine.calls, machine.outputs, machine.guards
   local arrays = machine.arrays
   return function(step)
-    local writes, inputs = count_writes(arrays), { [node.STEP] = step }
-    local run = setmetatable({ inputs = inputs, outputs = outputs, results = {} }, Run)
+    local writes = count_writes(arrays)
+    local run = setmetatable({ step = step, outputs = outputs, results = {} }, Run)
     for _, call in ipairs(calls) do
       if run:number(call.when) ~= 0 then run:perform(call) end
     end

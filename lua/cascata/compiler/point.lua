@@ -23,6 +23,7 @@ point.WHOLE = { i = true, j = true, k = true }
 ---@field index table<string, integer> of each key in `keys`
 ---@field nodes table<any, cascata.Node> by key; numbers for what never varies
 ---@field inputs table<integer, cascata.Node> by `cas_input`, with cells counted from 0
+---@field lines table<string, { input: integer, scale: number, shift: number }> of varying keys
 ---@field derived table<string, cascata.Node[]> the quantities that are not keys
 local Point = {}
 Point.__index = Point
@@ -61,13 +62,14 @@ end
 ---@param sim cascata.Simulation
 ---@return cascata.Point
 function point.new(sim)
-  local self = setmetatable({ sim = sim, keys = {}, index = {}, inputs = {} }, Point)
+  local self = setmetatable({ sim = sim, keys = {}, index = {}, inputs = {}, lines = {} }, Point)
   self.nodes = { [point.DX] = sim._units.dx, [point.DT] = sim._units.dt }
   local function add(key, input, scale, shift)
     local fixed, raw = sim._dimensions == 2 and IN_A_PLANE[key], node.input(input)
     self.keys[#self.keys + 1] = key
     self.index[key] = #self.keys
     self.nodes[key] = fixed or raw * scale + shift
+    self.lines[key] = not fixed and { input = input, scale = scale, shift = shift } or nil
     self.inputs[input] = point.WHOLE[key] and raw or self.nodes[key]
   end
   local scales, shifts = conversions(sim._units)
@@ -112,16 +114,15 @@ function Point:sample(n, step)
   return inputs
 end
 
---- Every key's value at a sample.
+--- A key's value at a sample, or nil if there is no such key.
 ---@param inputs table<integer, number>
----@return table<any, number>
-function Point:values(inputs)
-  local nodes, values = {}, { [point.DX] = self.sim._units.dx, [point.DT] = self.sim._units.dt }
-  for n, key in ipairs(self.keys) do nodes[n] = self.nodes[key] end
-  for n, number in ipairs(node.evaluate(nodes, inputs)) do
-    values[self.keys[n]] = point.WHOLE[self.keys[n]] and math.floor(number) or number
-  end
-  return values
+---@param key any
+---@return number?
+function Point:value(inputs, key)
+  local line = self.lines[key]
+  if not line then return self.nodes[key] end
+  local number = inputs[line.input] * 1.0 * line.scale + line.shift
+  return point.WHOLE[key] and math.floor(number) or number
 end
 
 --- A `p` that cannot be changed, over the values in `known`.
