@@ -8,7 +8,10 @@ local symbol = require "cascata.compiler.symbol"
 
 local NOTHING, kind_of = symbol.NOTHING, symbol.kind
 
-local MOST_STEPS, MOST_FORKS, MOST_FAILURES = 400000, 256, 256
+local MOST_STEPS, MOST_FORKS, MOST_FAILURES = 200000, 256, 256
+
+--- The kinds that are not exactly one alternative.
+local SEVERAL = { choice = true, nothing = true }
 
 ---@class cascata.Cell
 ---@field value any
@@ -195,6 +198,7 @@ end
 
 --- Applies `action` to each pair of alternatives.
 function Machine:each_pair(a, b, action)
+  if not (SEVERAL[kind_of(a)] or SEVERAL[kind_of(b)] or self.fork.dead) then return action(a, b) end
   return self:each(a, function(left)
     return self:each(b, function(right) return action(left, right) end)
   end)

@@ -25,6 +25,8 @@ local EVENTS = {
   ["^"] = "__pow", ["//"] = "__idiv", [".."] = "__concat", ["unary-"] = "__unm",
 }
 
+local INFALLIBLE = {}
+for name in ("+ - * / ^ < <= > >= == ~= unary-"):gmatch("%S+") do INFALLIBLE[name] = true end
 local BITWISE = {
   ["&"] = true, ["|"] = true, ["~"] = true, ["<<"] = true, [">>"] = true, ["unary~"] = true,
 }
@@ -249,6 +251,9 @@ end
 ---@param machine cascata.Machine
 ---@param name string
 function operators.apply(machine, name, a, b)
+  if type(a) == "number" and type(b) == "number" and INFALLIBLE[name] then
+    return natives[name](a, b)
+  end
   if name == "~=" then return operators.negate(machine, operators.apply(machine, "==", a, b)) end
   return machine:each_pair(a, b, function(left, right) return apply(machine, name, left, right) end)
 end
