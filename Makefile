@@ -4,11 +4,15 @@
 # make install     and uninstall:   PREFIX=/usr/local DESTDIR=
 # make validate, bench, fuzz, lint, clean
 #
-# Settings: CC, CFLAGS, LDFLAGS, BUILD (the folder), LUAS (interpreters), MPI=no, JOBS.
+# Settings: CC, CFLAGS, LDFLAGS, BUILD (the folder), LUAS (interpreters), MPI=no, JOBS,
+# SANITIZE=address,undefined or thread (with a BUILD of its own), V=1.
 # Sources are found by wildcard, so a new file needs no edit here.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
+ifdef SANITIZE
+override CFLAGS += -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
+endif
 PKG_CONFIG ?= pkg-config
 VERSION := $(shell sed -n 's/^.define CAS_VERSION "\(.*\)"/\1/p' core/include/cascata/status.h)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))

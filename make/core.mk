@@ -1,6 +1,6 @@
 # libcascata, static and shared, and the recipes that the other parts use.
 
-WARNINGS := -Wall -Wextra
+WARNINGS ?= -Wall -Wextra
 CORE_FLAGS := -std=c11 -D_DEFAULT_SOURCE -fPIC -fvisibility=hidden -fopenmp -ffp-contract=off \
   -fno-math-errno -Icore/include -Icore $(WARNINGS)
 CORE_LIBS := -fopenmp -lsleef -lpng -lz -lm

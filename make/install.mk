@@ -55,6 +55,7 @@ install: all
 	for file in $(patsubst lua/%,%,$(filter lua/cascata%,$(LUA_SOURCES))); do \
 	  $(call PUT,644,lua/$$file,$(DATADIR)/cascata/luacats/$$(dirname $$file)) || exit; done
 	$(call PUT,644,cases/*.lua,$(DATADIR)/cascata/cases)
+	$(call PUT,644,docs/*.md,$(DATADIR)/doc/cascata)
 	$(REFRESH_LINKER)
 	echo "Installed Cascata $(VERSION) in $(DESTDIR)$(PREFIX)"
 
@@ -69,7 +70,7 @@ uninstall:
 	for header in $(notdir $(wildcard core/include/*.h)); do rm -f "$(DESTDIR)$(INCLUDEDIR)"/$$header; done
 	rm -f "$(DESTDIR)$(BINDIR)/cascata" "$(DESTDIR)$(DATADIR)/man/man1/cascata.1"
 	rm -rf "$(DESTDIR)$(INCLUDEDIR)/cascata" "$(DESTDIR)$(DATADIR)/cascata/luacats" \
-	  "$(DESTDIR)$(DATADIR)/cascata/cases"
+	  "$(DESTDIR)$(DATADIR)/cascata/cases" "$(DESTDIR)$(DATADIR)/doc/cascata"
 	rmdir "$(DESTDIR)$(DATADIR)/cascata" 2>/dev/null || true
 	$(REFRESH_LINKER)
 	echo "Removed Cascata from $(DESTDIR)$(PREFIX)"

@@ -53,7 +53,7 @@ LIBRARIES += $(LUAS:%=cascata-%)
 all: $(LUAS) $(LUAS:%=$(BUILD)/libcascata-%.a) $(LUAS:%=$(BUILD)/libcascata-%.so)
 
 LAUNCHER_LUA := $(firstword $(filter lua5.4,$(LUAS)) $(LUAS) lua5.4)
-LAUNCHER := $(if $(and $(LUAS),$(LAUNCHER_SOURCES)),$(BUILD)/cascata)
+LAUNCHER := $(if $(LUAS),$(BUILD)/cascata)
 all: $(LAUNCHER)
 
 $(LAUNCHER): $(LAUNCHER_SOURCES:%.c=$(BUILD)/objects/$(LAUNCHER_LUA)/%.o) \

@@ -41,7 +41,7 @@ BENCH_CACHE ?= $(BUILD)/bench
 bench: $(VENVS)/bench/ready
 	@$(DEPS) install core lua5.4-headers
 	@$(MAKE) bench-programs >&2
-	@CC='$(CC)' $(VENVS)/bench/bin/python tools/bench/main.py --build $(BUILD) \
+	@. tools/mpi.sh && CC='$(CC)' $(VENVS)/bench/bin/python tools/bench/main.py --build $(BUILD) \
 	  --cache $(BENCH_CACHE) $(ARGS)
 
 .PHONY: bench-programs
@@ -59,8 +59,7 @@ FUZZ_CC ?= clang
 fuzz:
 	@$(DEPS) install core lua5.4-headers clang
 	@$(MAKE) BUILD=$(BUILD)/fuzz CC='$(FUZZ_CC)' MPI=no KERNEL_CHECKS=no \
-	  CFLAGS='-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all' \
-	  $(FUZZ:%=fuzz-%)
+	  SANITIZE=fuzzer-no-link,address,undefined $(FUZZ:%=fuzz-%)
 
 $(BUILD)/fuzzers/%: $(BUILD)/objects/lua5.4/tools/fuzz/%.o $(BUILD)/libcascata-lua5.4.a \
     $(BUILD)/libcascata.a

@@ -1,6 +1,7 @@
 #!/bin/sh
 # deps.sh check GROUP...     says what is missing, and fails if anything is
 # deps.sh install GROUP...   on Debian or Ubuntu installs it, saying so; elsewhere like check
+# shellcheck disable=SC2317 # `need` calls the tests
 set -u
 CC=${CC:-cc} PKG_CONFIG=${PKG_CONFIG:-pkg-config}
 
@@ -22,7 +23,7 @@ lua_headers() {
   done
   return 1
 }
-clang_links() { (CC=clang && links "$@"); }
+clang_links() { (CC=clang links "$@"); }
 
 # need PACKAGE DESCRIPTION TEST...: the Debian package is missing unless the test succeeds.
 need() {

@@ -7,10 +7,7 @@ log=$(mktemp)
 trap 'rm -f "$log"' EXIT
 CASCATA_BUILD=$(cd "$BUILD" && pwd)
 export CASCATA_BUILD OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
-# Open MPI otherwise refuses root, and more ranks than cores. The ranks talk through memory only.
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1
-export OMPI_MCA_oob_tcp_if_include=lo
+. tools/mpi.sh
 
 run_program() {
   echo "== $1"
@@ -26,7 +23,7 @@ run_specs() {
   read -ra flags <<<"$BUSTED_FLAGS"
   echo "== busted on $lua"
   CASCATA_LUA=$lua LUA_CPATH="$CASCATA_BUILD/$lua/?.so;;" LUA_PATH="$PWD/?.lua;;" \
-    "$lua" spec/support/busted.lua \
+    LD_PRELOAD=$PRELOAD "$lua" spec/support/busted.lua \
     --output=plainTerminal "${flags[@]}" "$@" 2>&1 | tee "$log"
   status=${PIPESTATUS[0]}
   read -r good _ _ bad _ _ errors _ _ pending _ < <(grep -aE '^[0-9]+ success' "$log" | tail -n 1)

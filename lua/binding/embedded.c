@@ -25,9 +25,9 @@ static void push_modules(lua_State *L, const char *key) {
 }
 
 static int require_from_host(lua_State *L, const char *name) {
-  lua_getfield(L, -2, "package");
-  if (lua_isnil(L, -1)) return luaL_error(L, "module '%s' not found", name);
   lua_getglobal(L, "require");
+  if (lua_isnil(L, -1) || lua_tocfunction(L, -1) == cas_lua_require)
+    return luaL_error(L, "module '%s' not found", name);
   lua_pushstring(L, name);
   lua_call(L, 1, 1);
   return 1;
@@ -90,5 +90,7 @@ int cas_lua_register(lua_State *L) {
   push_modules(L, "_PRELOAD");
   set_openers(L, cas_lua_modules);
   set_openers(L, c_modules);
+  lua_getglobal(L, "require");
+  if (lua_isnil(L, -1)) lua_register(L, "require", cas_lua_require);
   return 0;
 }
