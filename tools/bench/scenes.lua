@@ -1,0 +1,128 @@
+--- The simulations that are timed. Each scene changes the options of a plain channel: periodic,
+--- with two walls and a constant force.
+local cas = require "cascata"
+
+local P = cas.params {
+  folder = "", scene = "channel", lattice = "D2Q9", nx = 1, ny = 1, nz = 1, precision = "double",
+  threads = 1, sweep_steps = 0, shear = 1, bulk = 1, odd = 1, even = 1, force = 0,
+}
+local scenes = {}
+
+---@param options table
+local function add_scalar(options)
+  options.scalars = { T = { tau = 0.6, source = 1e-7 } }
+  options.boundaries = { ymin = cas.wall { T = 1 }, ymax = cas.wall { T = 0 } }
+end
+
+---@param options table
+local function open_ends(options)
+  local flat = #options.cells == 2
+  options.periodic, options.fluid.force = {}, nil
+  local inflow = { 0.02, 0, not flat and 0 or nil }
+  options.fluid.initial = { velocity = inflow }
+  options.boundaries.xmin, options.boundaries.xmax = cas.inlet { velocity = inflow }, cas.outlet {}
+  if not flat then options.boundaries.zmin, options.boundaries.zmax = cas.wall {}, cas.wall {} end
+end
+
+scenes.channel = function() end
+scenes.scalar = add_scalar
+scenes.inlet = open_ends
+
+---@param options table
+function scenes.periodic(options)
+  options.boundaries, options.fluid.force[1] = {}, 1e-12 -- nothing holds the fluid back
+  table.insert(options.periodic, "y")
+end
+
+---@param options table
+function scenes.product(options)
+  local k = 2 * math.pi / options.cells[1]
+  options.fluid.force = function(p)
+    return 1e-6 * math.sin(k * p.x) * math.cos(k * p.y) * math.cos(0.01 * p.t), 0, 0
+  end
+end
+
+---@param options table
+function scenes.gaussian(options)
+  local n = options.cells[1]
+  local height = options.cells[3] and n / 2 or 0
+  options.fluid.force = function(p)
+    local x, y = n / 2 + n / 4 * math.cos(0.001 * p.t), n / 2 + n / 4 * math.sin(0.001 * p.t)
+    local distance2 = (p.x - x) ^ 2 + (p.y - y) ^ 2 + (p.z - height) ^ 2
+    return 1e-6 * math.exp(-distance2 / (n / 10) ^ 2), 0, 0
+  end
+end
+
+---@param options table
+function scenes.coriolis(options)
+  options.fluid.force = function(p) return 1e-6 + 1e-3 * p.uy, -1e-3 * p.ux, 0 end
+end
+
+---@param options table
+function scenes.drag(options)
+  options.fluid.force = function(p) return 1e-6 - 0.01 * p.ux, -0.01 * p.uy, -0.01 * p.uz end
+end
+
+---@param options table
+function scenes.buoyancy(options)
+  add_scalar(options)
+  options.fluid.force = function(p) return 1e-6, 1e-6 * (p.T - 0.5), 0 end
+  options.scalars.T.source = function(p) return 0.06 * p.strain2 end
+end
+
+--- A cylinder or a sphere, a quarter as wide as the channel.
+---@param options table
+function scenes.body(options)
+  open_ends(options)
+  local cells = options.cells
+  local center = { cells[1] / 4, cells[2] / 2, cells[3] and cells[3] / 2 }
+  local ball = cells[3] and cas.sphere or cas.circle
+  options.bodies = { ball = cas.wall { shape = ball { center = center, radius = cells[2] / 8 } } }
+end
+
+--- Spheres a fifth as wide as the box, at random and overlapping: the porosity is about
+--- exp(-number density * volume).
+---@param options table
+function scenes.pack(options)
+  scenes.periodic(options)
+  options.fluid.force[1] = 1e-6
+  local n, shape = options.cells[1], nil
+  for index = 1, math.floor(-math.log(0.3) / (4 / 3 * math.pi * 0.1 ^ 3)) do
+    local center = {}
+    for axis = 1, 3 do
+      center[axis] = n / 2 * (1 + cas.noise({ i = index, j = axis, k = 1 }, 1))
+    end
+    local sphere = cas.sphere { center = center, radius = n / 10 }
+    shape = shape and shape + sphere or sphere
+  end
+  options.bodies = { pack = cas.wall { shape = shape } }
+end
+
+---@param options table
+function scenes.stl(options)
+  options.bodies = { part = cas.wall { shape = cas.stl { path = P.folder .. "/part.stl" } } }
+end
+
+--- The simulation that the parameters describe.
+---@return cascata.Simulation
+local function declare()
+  local flat = P.lattice == "D2Q9"
+  local options = {
+    lattice = P.lattice,
+    cells = { P.nx, P.ny, not flat and P.nz or nil },
+    periodic = { "x", not flat and "z" or nil },
+    precision = P.precision,
+    threads = P.threads,
+    sweep_steps = P.sweep_steps > 0 and P.sweep_steps or nil,
+    fluid = {
+      tau = 1 / P.shear,
+      force = { P.force, 0, not flat and 0 or nil },
+      rates = { bulk = P.bulk, odd = P.odd, even = P.even },
+    },
+    boundaries = { ymin = cas.wall {}, ymax = cas.wall {} },
+  }
+  scenes[P.scene](options)
+  return cas.simulation(options)
+end
+
+return declare, P
