@@ -1,0 +1,19 @@
+-- Runs the case named by CASE with each of its runs cut to a few steps, so that all its lines and
+-- its first outputs are reached.
+require "cascata"
+local loader = require "cascata.loader"
+local Simulation = require "cascata.state"
+
+local STEPS = 10
+local step, run = Simulation.step, Simulation.run
+
+function Simulation:step(steps) return step(self, math.min(steps or 1, STEPS)) end
+
+function Simulation:run(options)
+  local brief = {}
+  for key, value in pairs(options or self._options.run) do brief[key] = value end
+  brief.until_step = math.min(brief.until_step or math.huge, self:steps() + STEPS)
+  return run(self, brief)
+end
+
+return loader.file(os.getenv "CASE")()

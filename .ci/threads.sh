@@ -1,0 +1,6 @@
+#!/bin/bash
+# Separate Lua states on separate threads, under ThreadSanitizer.
+. .ci/common.sh
+
+# The sanitizer's fixed layout of memory does not fit the widest randomisation of addresses.
+setarch -R make test BUILD=build/thread MPI=no SANITIZE=thread SPEC=spec/host/threads_test.c
