@@ -25,7 +25,7 @@ static void loads_with_parameters_and_units(lua_State *L) {
 
 static void says_why_a_case_does_not_load(lua_State *L) {
   static const char *const cases[][2] = {{"\nreturn +", "bad.lua:2:"},
-                                         {BOX "box { fluid = { tau = 0.5 } }", "bad.lua:1:"},
+                                         {BOX "cas.simulation { celsl = 1 }", "bad.lua:2:"},
                                          {BOX "box {}", "return sim"},
                                          {"error {}", "not a string"}};
   cas_case *flow = NULL;

@@ -6,7 +6,17 @@ local P = cas.params {
   folder = "", scene = "channel", lattice = "D2Q9", nx = 1, ny = 1, nz = 1, precision = "double",
   threads = 1, sweep_steps = 0, shear = 1, bulk = 1, odd = 1, even = 1, force = 0,
 }
-local scenes = {}
+local flat, scenes = P.lattice == "D2Q9", {}
+
+--- As many components as the lattice has.
+---@param x number
+---@param y number
+---@param z number
+---@return number ...
+local function vector(x, y, z)
+  if flat then return x, y end
+  return x, y, z
+end
 
 ---@param options table
 local function add_scalar(options)
@@ -16,9 +26,8 @@ end
 
 ---@param options table
 local function open_ends(options)
-  local flat = #options.cells == 2
   options.periodic, options.fluid.force = {}, nil
-  local inflow = { 0.02, 0, not flat and 0 or nil }
+  local inflow = { vector(0.02, 0, 0) }
   options.fluid.initial = { velocity = inflow }
   options.boundaries.xmin, options.boundaries.xmax = cas.inlet { velocity = inflow }, cas.outlet {}
   if not flat then options.boundaries.zmin, options.boundaries.zmax = cas.wall {}, cas.wall {} end
@@ -26,7 +35,6 @@ end
 
 scenes.channel = function() end
 scenes.scalar = add_scalar
-scenes.inlet = open_ends
 
 ---@param options table
 function scenes.periodic(options)
@@ -38,7 +46,7 @@ end
 function scenes.product(options)
   local k = 2 * math.pi / options.cells[1]
   options.fluid.force = function(p)
-    return 1e-6 * math.sin(k * p.x) * math.cos(k * p.y) * math.cos(0.01 * p.t), 0, 0
+    return vector(1e-6 * math.sin(k * p.x) * math.cos(k * p.y) * math.cos(0.01 * p.t), 0, 0)
   end
 end
 
@@ -49,24 +57,26 @@ function scenes.gaussian(options)
   options.fluid.force = function(p)
     local x, y = n / 2 + n / 4 * math.cos(0.001 * p.t), n / 2 + n / 4 * math.sin(0.001 * p.t)
     local distance2 = (p.x - x) ^ 2 + (p.y - y) ^ 2 + (p.z - height) ^ 2
-    return 1e-6 * math.exp(-distance2 / (n / 10) ^ 2), 0, 0
+    return vector(1e-6 * math.exp(-distance2 / (n / 10) ^ 2), 0, 0)
   end
 end
 
 ---@param options table
 function scenes.coriolis(options)
-  options.fluid.force = function(p) return 1e-6 + 1e-3 * p.uy, -1e-3 * p.ux, 0 end
+  options.fluid.force = function(p) return vector(1e-6 + 1e-3 * p.uy, -1e-3 * p.ux, 0) end
 end
 
 ---@param options table
 function scenes.drag(options)
-  options.fluid.force = function(p) return 1e-6 - 0.01 * p.ux, -0.01 * p.uy, -0.01 * p.uz end
+  options.fluid.force = function(p)
+    return vector(1e-6 - 0.01 * p.ux, -0.01 * p.uy, -0.01 * p.uz)
+  end
 end
 
 ---@param options table
 function scenes.buoyancy(options)
   add_scalar(options)
-  options.fluid.force = function(p) return 1e-6, 1e-6 * (p.T - 0.5), 0 end
+  options.fluid.force = function(p) return vector(1e-6, 1e-6 * (p.T - 0.5), 0) end
   options.scalars.T.source = function(p) return 0.06 * p.strain2 end
 end
 
@@ -106,17 +116,16 @@ end
 --- The simulation that the parameters describe.
 ---@return cascata.Simulation
 local function declare()
-  local flat = P.lattice == "D2Q9"
   local options = {
     lattice = P.lattice,
-    cells = { P.nx, P.ny, not flat and P.nz or nil },
+    cells = { vector(P.nx, P.ny, P.nz) },
     periodic = { "x", not flat and "z" or nil },
     precision = P.precision,
     threads = P.threads,
     sweep_steps = P.sweep_steps > 0 and P.sweep_steps or nil,
     fluid = {
       tau = 1 / P.shear,
-      force = { P.force, 0, not flat and 0 or nil },
+      force = { vector(P.force, 0, 0) },
       rates = { bulk = P.bulk, odd = P.odd, even = P.even },
     },
     boundaries = { ymin = cas.wall {}, ymax = cas.wall {} },
