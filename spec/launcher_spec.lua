@@ -69,6 +69,14 @@ describe("the launcher", function()
     contains(launch(warm, "--check case.lua"), "add reference = 304.5 to scalars.T")
   end)
 
+  it("gives one notice for an interpreted function, and reports its tau", function()
+    local source = CASE:gsub("tau = P.tau",
+      'tau = function(p) return 1 + #("%%d"):format(p.j + p.t) end')
+    local output = launch(source .. RUN)
+    contains(output, "tau = 2 at the start", "fluid.tau: interpreted")
+    assert.equal(1, select(2, output:gsub("which is slow", "")))
+  end)
+
   it("runs a simulation that the case returns, once", function()
     local source = CASE .. 'sim:every({ steps = 20 }, function() print(sim:steps()) end)\n'
     assert.equal("0\n20\n", (launch(source .. "return sim", "-q case.lua")))

@@ -35,9 +35,10 @@ static int take_warnings(lua_State *L) {
   return 1;
 }
 
+/* A handle is busy here only if its state is closed from inside a callback. */
 static int collect(lua_State *L) {
   cas_lua_handle *handle = luaL_checkudata(L, 1, CAS_LUA_HANDLE);
-  if (handle->busy) cas_lua_simulation(L, 1);
+  if (handle->busy) return 0;
   cas_simulation_free(handle->simulation);
   handle->simulation = NULL;
   return 0;

@@ -67,7 +67,8 @@ end
 ---@param seconds number
 ---@return string
 function Console.duration(seconds)
-  if seconds < 59.5 then return check.format(seconds < 10 and "%.2g s" or "%.0f s", seconds) end
+  if seconds < 0.0995 then return check.format("%.2g ms", 1000 * seconds) end
+  if seconds < 59.5 then return check.format("%.2g s", seconds) end
   local whole = math.floor(seconds + 0.5)
   local minutes = math.floor(whole / 60)
   if minutes < 60 then return check.format("%d min %d s", minutes, whole % 60) end

@@ -9,6 +9,7 @@ local processes = require "cascata.launcher.processes"
 local Session = require "cascata.launcher.session"
 
 local FAILURE, MISUSE = 1, 2
+local PATIENCE = 4 -- seconds; Open MPI takes one or two to end a job
 
 --- Runs a case only as far as its `cas.params`, or the first simulation of one that has none.
 ---@param path string
@@ -47,9 +48,12 @@ end
 ---@param message string
 local function tell_failure(session, mpi, message)
   if mpi then
+    local signalled = session.system.signal()
     local hearsay = message:find("failed on another process", 1, true)
-    local turns = hearsay and 6 or mpi.rank() == 0 and 0 or 2
-    for _ = 1, turns do session.system.pause(0.5) end
+    for _ = 1, hearsay and 2 * PATIENCE or mpi.rank() > 0 and PATIENCE or 0 do
+      session.system.pause(1)
+      if session.system.signal() ~= signalled then return end -- the job is being ended already
+    end
     if mpi.rank() > 0 then message = check.format("%s (on process %d)", message, mpi.rank()) end
     session.console.muted = false
   end
@@ -94,7 +98,7 @@ return function(system, words)
   console.muted = rank > 0
   local function refuse(message, status)
     console:say("cascata: %s", message)
-    if console.muted then system.pause(0.5) end -- or mpirun may end the first before it is heard
+    if console.muted then system.pause(1) end -- or mpirun may end the first before it is heard
     return status
   end
   local understood, parsed = pcall(command.parse, words)

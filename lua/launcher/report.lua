@@ -1,5 +1,6 @@
 --- The report on a new simulation, with warnings of risky values.
 local check = require "cascata.check"
+local core = require "cascata.core"
 local terms = require "cascata.terms"
 local units = require "cascata.units"
 
@@ -43,35 +44,36 @@ function Report:grid()
   self:add("memory", "%s%s", show_bytes(info.bytes), whose)
 end
 
---- The least and the greatest of a value at the start, where it can be read.
----@param given cascata.Value
+--- The least and the greatest of a term at the start, in lattice units; nil if it cannot be read.
+---@param key string
 ---@return number? least
 ---@return number? greatest
-function Report:range(given)
-  if type(given) == "number" then return given, given end
-  local read, least = pcall(self.sim.min, self.sim, given)
-  if read then return least, self.sim:max(given) end
+function Report:range(key)
+  local sim = self.sim
+  local read, _, least, greatest = pcall(sim._scope.call, sim._scope, function()
+    for _, term in ipairs(sim._scope.terms) do
+      if term.use.key == key then return core.summarise(sim._handle, term.value) end
+    end
+  end)
+  if read then return least[1], greatest[1] end
 end
 
 ---@param given cascata.FluidOptions|cascata.ScalarOptions
 ---@param scalar? cascata.Scalar
 function Report:tau(given, scalar)
   local name = scalar and scalar.name or "fluid"
-  local value = given.tau or given.viscosity or given.diffusivity
-  local low, high = self:range(value)
+  local key = given.tau and "tau" or scalar and "diffusivity" or "viscosity"
+  local low, high = self:range((scalar and "scalars." or "") .. name .. "." .. key)
   if not low then return self:add(name, "tau varies") end
-  local cs2 = terms.cs2(self.sim, scalar)
-  if given.tau == nil then
-    local unit = units.of(self.sim, "diffusivity") * cs2
-    low, high = 0.5 + low / unit, 0.5 + high / unit
-  end
+  local cs2, fixed = terms.cs2(self.sim, scalar), type(given[key]) == "number"
+  low, high = 0.5 + low / cs2, 0.5 + high / cs2
   self:add(name, "tau = %.6g%s%s", low, high > low and check.format(" to %.6g", high) or "",
-    type(value) == "number" and "" or " at the start")
-  if low < LOW_TAU and type(value) == "number" then
+    fixed and "" or " at the start")
+  if fixed and low < LOW_TAU then
     self:warn("%s: tau = %.8g is very near 1/2, so fine detail is not resolved and the run may "
       .. "diverge; refine the grid%s", name, low, scalar and "" or " or use cas.smagorinsky")
-  elseif high > HIGH_TAU and type(value) == "number" then
-    self:warn("%s: tau = %.4g is large, which costs accuracy; shorten dt%s", name, high,
+  elseif fixed and low > HIGH_TAU then
+    self:warn("%s: tau = %.4g is large, which costs accuracy; shorten dt%s", name, low,
       given.rates == nil and ' or use rates = "trt"' or "")
   end
 end
@@ -169,10 +171,12 @@ function Report:offset(scalar)
   end
 end
 
+--- A function is listed even where it turns out to be constant.
 function Report:functions()
   local modes, label = self.sim:explain(), "functions"
-  for _, key in ipairs(check.sorted_keys(modes)) do
-    if modes[key].mode ~= "constant" then
+  for _, term in ipairs(self.sim._scope.terms) do
+    local key = term.use.key
+    if term.source.place or modes[key].mode ~= "constant" then
       self:add(label, "%s: %s", key, modes[key].mode)
       label = ""
     end
