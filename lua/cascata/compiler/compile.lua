@@ -82,7 +82,7 @@ end
 --- Gives up unless the graph and the function agree at a few points. What is left to Lua is tried
 --- at the present time only.
 local function cross_check(machine, formula, nodes)
-  local space, step, worked = machine.point, formula.scope:step(), false
+  local space, step = machine.point, formula.scope:step()
   for n = 1, formula.mode and 1 or 3 do
     local inputs = space:sample(n, step * 1.0 + (#machine.calls > 0 and 0 or (n - 1) ^ 7))
     local predicted, surprised = predict(machine, formula, nodes, inputs)
@@ -97,11 +97,6 @@ local function cross_check(machine, formula, nodes)
     if not agree then
       symbol.give_up("gives other results than its compiled form", { place = formula.place })
     end
-    worked = worked or good
-  end
-  for key in pairs(machine.seen) do worked = worked or space.nodes[key].state end -- made-up states
-  if not (worked or formula.mode) then
-    symbol.give_up("fails wherever it was tried", { place = formula.place, fails = true })
   end
 end
 

@@ -88,7 +88,7 @@ function formula.grant(scope, code)
   local detail, rest = (code - FIRST_CODE) % DETAILS, math.floor((code - FIRST_CODE) / DETAILS)
   local self, kind = scope.formulas[math.floor(rest / #KINDS)], KINDS[rest % #KINDS + 1]
   if not self or not self.nodes then return false end
-  if kind == "fail" then error(self.stops[detail], 0) end
+  if kind == "fail" then error(self.stops[detail] or self.place .. self.key .. " has failed", 0) end
   if kind == "key" then self.seen[scope.point.keys[detail]] = true end
   if kind == "components" then self.components = math.floor(detail) end
   if kind == "interpret" then self.banned = self.stops[detail] end
