@@ -99,7 +99,9 @@ describe("a ready-made viscosity in plane Couette flow", function()
   for name, case in pairs {
     smagorinsky = { { viscosity = 0.02, constant = 6 }, 0.02 + (6 * DX) ^ 2 * RATE },
     power_law = { { consistency = 0.003, index = 0.5 }, 0.003 / math.sqrt(RATE) },
-    carreau = { { zero = 0.05, infinite = 0.01, time = 300, index = 0.6 }, 0.01 + 0.04 * 10 ^ -0.2 },
+    carreau = {
+      { zero = 0.05, infinite = 0.01, time = 300, index = 0.6 }, 0.01 + 0.04 * 10 ^ -0.2,
+    },
   } do
     it("gives the wall the stress of its law: " .. name, function()
       local viscosity = cas[name](case[1])

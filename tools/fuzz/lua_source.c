@@ -1,5 +1,5 @@
-/* Fuzzes the parser of Lua source. Any bytes must give syntax or a message with a line, and what Lua
- * itself accepts must parse. The text is never run. */
+/* Fuzzes the parser of Lua source. Any bytes must give syntax or a message with a line, and what
+ * Lua itself accepts must parse. The text is never run. */
 #include <lauxlib.h>
 #include <lualib.h>
 #include <stdio.h>

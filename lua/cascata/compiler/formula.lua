@@ -141,7 +141,7 @@ function Formula:interpret(reason, everywhere)
   self.mode = static and "static" or (reads.space or reads.state) and "interpreted" or "uniform"
   self.reason = self.mode == "interpreted" and reason or nil
   self.nodes = caller.nodes(self, (self:arguments { space = everywhere, time = not static }))
-  if static and self.role == "term" then self.watch = snapshot.new(self.fn) end
+  if static and self.role == "term" then self.watch = snapshot.new(self.fn, self.scope.sim) end
 end
 
 --- Learns from one call what the function reads and returns, which saves stopping the core for it.

@@ -1,5 +1,6 @@
 --- Whether anything that an uncompiled function can reach has changed. It errs toward yes.
 local core = require "cascata.core"
+local guards = require "cascata.compiler.guards"
 local library = require "cascata.compiler.library"
 
 local debug = rawget(_G, "debug") or {}
@@ -20,6 +21,7 @@ for name in ([[assert error getmetatable ipairs next pairs pcall print rawequal 
 end
 
 ---@class cascata.Snapshot
+---@field sim cascata.Simulation
 ---@field fn function|table
 ---@field trace? any[] all that was reached, in order; nil when in doubt
 ---@field fresh boolean no core call has followed it yet
@@ -82,9 +84,10 @@ local function trace_of(root)
 end
 
 ---@param fn function|table
+---@param sim cascata.Simulation
 ---@return cascata.Snapshot
-function snapshot.new(fn)
-  return setmetatable({ fn = fn, trace = trace_of(fn), fresh = true }, Snapshot)
+function snapshot.new(fn, sim)
+  return setmetatable({ sim = sim, fn = fn, trace = trace_of(fn), fresh = true }, Snapshot)
 end
 
 --- Accepts what the function has changed itself, such as a cache or a count of its calls.
@@ -92,16 +95,19 @@ function Snapshot:retake()
   if self.fresh then self.trace, self.fresh = self.trace and trace_of(self.fn), false end
 end
 
----@return boolean
-function Snapshot:changed()
-  local old = self.trace
-  local new = old and trace_of(self.fn)
+local function differs(old, new)
   if not new or #new ~= #old then return true end
   for n = 1, #old do
-    local a, b = old[n], new[n]
-    if not rawequal(a, b) and not (type(a) == "number" and a ~= a and b ~= b) then return true end
+    if not guards.same(old[n], new[n]) then return true end
   end
   return false
+end
+
+--- All ranks give one answer, though a function's own cache may differ among them.
+---@return boolean
+function Snapshot:changed()
+  local changed = differs(self.trace, self.trace and trace_of(self.fn))
+  return core.agree(self.sim._handle, changed and 1 or 0) > 0
 end
 
 return snapshot

@@ -92,21 +92,28 @@ local function in_graph(object)
   symbol.give_up("indexes an object that is not compiled by a number that varies")
 end
 
+--- `object[key]`, once a step. In data[n(t)][p.j], the second index then shows that the first has
+--- to be in the graph after all.
+local function get_later(machine, object, key)
+  local value = later.apply(machine, index_of, object, key)
+  function value.in_graph()
+    if kind_of(object) or type(object) ~= "table" then
+      return tables.get(machine, in_graph(object), key)
+    end
+    return lookup.list(machine, object, operators.number(machine, key).node)
+  end
+  return value
+end
+
 local function get(machine, object, key)
   if kind_of(key) == "numeric" and type(key.node) == "number" then key = key.node end
   local kind, varies = kind_of(object), kind_of(key) == "numeric" or kind_of(key) == "later"
   if kind == "point" then return of_point(machine, key) end
   if core.array_writes(object) and type(key) == "string" then return object[key] end
   local foreign = kind == "later" or type(object) == "userdata" or type(object) == "cdata"
-  if (foreign or varies and type(object) == "table") and later.is_timely(object) and later.is_timely(key) then
-    local value = later.apply(machine, index_of, object, key)
-    -- In data[n(t)][p.j], the second index shows that the first has to be in the graph too.
-    function value.in_graph()
-      if kind == "later" then return tables.get(machine, in_graph(object), key) end
-      if foreign then in_graph(object) end
-      return lookup.list(machine, object, operators.number(machine, key).node)
-    end
-    return value
+  local timely = later.is_timely(object) and later.is_timely(key)
+  if timely and (foreign or varies and type(object) == "table") then
+    return get_later(machine, object, key)
   end
   if foreign then return tables.get(machine, in_graph(object), key) end
   if operators.type(object) == "string" then return tables.get(machine, string, key) end
