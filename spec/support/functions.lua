@@ -198,7 +198,9 @@ functions.compiled = {
   ["a list by time"] = function(p) return p.x * profile[floor(p.t) % #profile + 1] end,
 }
 
-if _VERSION ~= "Lua 5.1" then
+if _VERSION == "Lua 5.1" then
+  jit.off(functions.compiled["NaN in max"]) -- LuaJIT's machine code differs from its interpreter
+else
   functions.compiled["Lua 5.4's own"] = load [[
     local scale <const> = 3
     return function(p)

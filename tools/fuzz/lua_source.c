@@ -20,6 +20,17 @@ static const char harness[] =
     "  end\n"
     "end\n";
 
+/* The parser is Lua, which libFuzzer cannot see into: count its steps from line to line. */
+enum { COUNTERS = 1 << 14 };
+__attribute__((section("__libfuzzer_extra_counters"), used)) static uint8_t counters[COUNTERS];
+
+static void count_line(lua_State *L, lua_Debug *frame) {
+  static int previous;
+  (void)L;
+  counters[(previous * 397 + frame->currentline) % COUNTERS]++;
+  previous = frame->currentline;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   static lua_State *L;
   bool good = true;
@@ -27,6 +38,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     L = luaL_newstate();
     luaL_openlibs(L);
     good = cas_lua_preload(L) == CAS_OK && luaL_dostring(L, harness) == 0;
+    lua_sethook(L, count_line, LUA_MASKLINE, 0);
   }
   if (good) {
     lua_pushvalue(L, -1);

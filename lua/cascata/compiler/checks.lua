@@ -4,17 +4,15 @@ local node = require "cascata.compiler.node"
 
 local checks = {}
 
-local function set_of(words)
-  local set = {}
-  for word in words:gmatch("%S+") do set[word] = true end
-  return set
-end
-
 --- Finite operands give a finite result, overflow aside.
-local TAME = set_of "neg abs floor ceil sin cos tan atan tanh add sub mul atan2 min max noise"
-local STEEP = set_of "exp sinh cosh" -- their overflow is looked for only where that is free
+local TAME = {}
+for op in ("neg abs floor ceil sin cos tan atan tanh add sub mul atan2 min noise"):gmatch("%S+") do
+  TAME[op] = true
+end
+--- Their overflow is looked for only where that costs nothing.
+local STEEP = { exp = true, sinh = true, cosh = true }
 --- One operand that is not finite is enough to spoil the result.
-local STRICT = set_of "neg add sub mul"
+local STRICT = { neg = true, add = true, sub = true, mul = true }
 local RHO, STRAIN2 = node.RHO, node.STRAIN2
 
 --- What is known of a node, as a rank.
