@@ -229,6 +229,20 @@ describe("a quantity", function()
     assert.near(50, field:get(2, 2), 1e-12)
   end)
 
+  it("is not kept for long after its last use", function()
+    local sim, kept = helpers.box(), setmetatable({}, { __mode = "k" })
+    for _ = 1, 10 do
+      local before = sim:field("ux")
+      kept[before] = true
+      sim:step()
+      sim:max(function(p) return p.ux - before:get(p.i, p.j) end)
+    end
+    for _ = 1, 3 do collectgarbage() end
+    local count = 0
+    for _ in pairs(kept) do count = count + 1 end
+    assert.is_true(count <= 3)
+  end)
+
   it("is named, or else is an error with a suggestion", function()
     helpers.fails(function() helpers.box():mean("vorticty") end, "values_spec.lua:", '"vorticity"')
   end)

@@ -209,6 +209,16 @@ function Scope:attempt(work, tries)
   return finish(self, work, tries, pcall(work))
 end
 
+--- Drops the quantities that went unused at the last step with readings: they may hold large
+--- arrays.
+function Scope:age()
+  local step = self:step()
+  if self.cached > (step == self.aged and CACHED_QUANTITIES or 0) then
+    self.older, self.recent, self.cached = self.recent, {}, 0
+  end
+  self.aged = step
+end
+
 --- Brings the terms up to date with what they capture, and returns what `work` does. When a
 --- function stops the core to be built again, `work` runs again from its start, with the state
 --- whole: so it steps up to a given step, not by a number of steps, and asks for its quantities
@@ -216,9 +226,7 @@ end
 ---@param work fun(): ...
 ---@return any ...
 function Scope:call(work)
-  if self.cached > CACHED_QUANTITIES then
-    self.older, self.recent, self.cached = self.recent, {}, 0
-  end
+  self:age()
   return self:attempt(work, 1)
 end
 
