@@ -88,6 +88,38 @@ describe("a checkpoint", function()
     assert.equal(helpers.read(path "body.gz"):sub(-8, -5), bytes:sub(at))
   end)
 
+  -- Never write this file again: it stands for the checkpoints that users already have.
+  it("of version 1 still loads, and goes on as a run from the start does", function()
+    local function declare()
+      local sim = helpers.box {
+        cells = { 5, 4 }, dx = 0.5, dt = 0.25, periodic = { "x" },
+        fluid = { tau = 0.8, force = { 1e-3, 0 } },
+        scalars = { T = { tau = 0.9, initial = function(p) return p.x * p.y end } },
+        boundaries = { ymin = cas.wall {}, ymax = cas.wall {} },
+        bodies = { block = cas.wall { shape = cas.box { min = { 1, 0.5 }, max = { 1.5, 1 } } } },
+      }
+      local heat = cas.statistics { field = "T" }
+      sim:every({ steps = 1 }, heat)
+      return sim, heat
+    end
+    local function readings(sim, heat)
+      return { sim:steps(), heat:count(sim), sim:max(heat.variance), sim:sample("T", 0.25, 1.25),
+        sim:sample("ux", 1.75, 0.25), sim:force("block") }
+    end
+    local fresh, fresh_heat = declare()
+    local loaded, loaded_heat = declare()
+    fresh:step(7)
+    loaded:load("spec/fixtures/version1.checkpoint")
+    for _ = 1, 2 do
+      local found = readings(loaded, loaded_heat)
+      for n, expected in ipairs(readings(fresh, fresh_heat)) do
+        assert.near(expected, found[n], 1e-13)
+      end
+      fresh:step(4)
+      loaded:step(4)
+    end
+  end)
+
   it("is refused after damage anywhere, with the simulation as it was", function()
     local _, bytes = saved(5)
     local sim = channel()

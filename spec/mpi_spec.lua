@@ -23,6 +23,25 @@ local function launch(ranks, words, environment)
   return output, status
 end
 
+describe("the module cascata.mpi", function()
+  it("spreads a plain interpreter's simulations over a group", function()
+    local script = [[
+      local cas, mpi = require "cascata", require "cascata.mpi"
+      cas.hooks.comm = mpi.split(mpi.rank() == 0 and 0 or 1)
+      local sim = require("spec.support.helpers").box()
+      assert(mpi.size() == 3 and sim:info().ranks == (mpi.rank() == 0 and 1 or 2))
+      assert(sim:integral("i") == 40 and not pcall(mpi.split, -1))
+      mpi.finalize()
+      assert(not pcall(mpi.world))]]
+    local output, status = helpers.shell(MPIRUN .. "3 " .. helpers.lua .. " -e "
+      .. helpers.quote(script))
+    assert.equal(0, status, output)
+  end)
+end)
+
+-- The rest runs the launcher, which is the same for both interpreters.
+if rawget(_G, "jit") and helpers.read(helpers.build .. "/lua5.4/cascata/mpi.so") then return end
+
 describe("on several ranks", function()
   local root
 

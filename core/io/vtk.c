@@ -16,6 +16,7 @@
 #include "simulation/state.h"
 
 enum { LONGEST_NAME = 255 }; /* escaped: what VTK's reader has room for */
+enum { PIECE = 16384 };      /* cells encoded at a time, so that they are written from the cache */
 
 typedef enum number_type { DOUBLE, FLOAT, INTEGER } number_type;
 static const char *const type_names[] = {"double", "float", "int"};
@@ -155,16 +156,15 @@ static cas_status lay_out(frame *frame, int64_t step, cas_error *error) {
 }
 
 static cas_status make_buffers(frame *frame, cas_error *error) {
-  size_t read = 0, widest = 1;
+  size_t read = 1, widest = 1;
   for (const vtk_array *array = frame->arrays; array < frame->arrays + frame->count; array++) {
     read += (size_t)array->components * sizeof(double);
     if (cell_bytes(array) > widest) widest = cell_bytes(array);
   }
-  frame->slabs = cas_slabs_over(&frame->box, &frame->info.block, read + widest);
-  frame->numbers = malloc(frame->slabs.capacity * (read + widest));
-  if (!frame->numbers) return CAS_OUT_OF_MEMORY(error);
-  frame->encoded = (char *)frame->numbers + frame->slabs.capacity * read;
-  return CAS_OK;
+  frame->slabs = cas_slabs_over(&frame->box, &frame->info.block, read);
+  frame->numbers = malloc(frame->slabs.capacity * read);
+  frame->encoded = malloc(PIECE * widest);
+  return frame->numbers && frame->encoded ? CAS_OK : CAS_OUT_OF_MEMORY(error);
 }
 
 static uint64_t big_endian_double(double number) {
@@ -195,6 +195,20 @@ static void encode(const vtk_array *array, const double *numbers, size_t cells, 
   }
 }
 
+static cas_status write_run(frame *frame, int n, size_t first, size_t cells, cas_sink *sink,
+                            cas_error *error) {
+  const vtk_array *array = &frame->arrays[n];
+  const uint64_t place = cas_slab_place(&frame->slabs, first), bytes = cell_bytes(array);
+  for (size_t done = 0; done < cells; done += PIECE) {
+    const size_t count = cells - done < PIECE ? cells - done : PIECE;
+    encode(array, frame->views[n].data + (first + done) * (size_t)array->components, count,
+           frame->encoded);
+    CAS_TRY(cas_sink_write(sink, array->offset + (place + done) * bytes, frame->encoded,
+                           count * bytes, error));
+  }
+  return CAS_OK;
+}
+
 static cas_status write_slab(frame *frame, cas_sink *sink, cas_error *error) {
   const cas_box *slab = &frame->slabs.box;
   const size_t cells = cas_box_count(slab), run = cas_slab_run(&frame->slabs);
@@ -205,15 +219,9 @@ static cas_status write_slab(frame *frame, cas_sink *sink, cas_error *error) {
   }
   CAS_TRY(cas_reader_read(frame->reader, slab, frame->views, error));
 
-  for (int n = 0; n < frame->count; n++) {
-    const vtk_array *array = &frame->arrays[n];
-    for (size_t cell = 0; cell < cells; cell += run) {
-      const uint64_t offset =
-          array->offset + cas_slab_place(&frame->slabs, cell) * cell_bytes(array);
-      encode(array, frame->views[n].data + cell * (size_t)array->components, run, frame->encoded);
-      CAS_TRY(cas_sink_write(sink, offset, frame->encoded, run * cell_bytes(array), error));
-    }
-  }
+  for (int n = 0; n < frame->count; n++)
+    for (size_t cell = 0; cell < cells; cell += run)
+      CAS_TRY(write_run(frame, n, cell, run, sink, error));
   return CAS_OK;
 }
 
@@ -251,6 +259,7 @@ cas_status cas_write_vtk(cas_simulation *simulation, const char *path, const cas
   free(frame.quantities);
   free(frame.views);
   free(frame.numbers);
+  free(frame.encoded);
   free(frame.text.data);
   return status;
 }

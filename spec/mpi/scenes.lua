@@ -3,6 +3,7 @@
 local cas = require "cascata"
 local P = cas.params { out = "out", cuts = "auto", mesh = "", resume = "" }
 local rank = cas.hooks.comm and require("cascata.mpi").rank() or 0
+cas.hooks.created = nil -- or the launcher would number the simulations in their checkpoints
 
 local function ball(center, radius, wall)
   wall.shape = (#center == 2 and cas.circle or cas.sphere) { center = center, radius = radius }

@@ -36,7 +36,7 @@ function files.assert_same(a, b, except)
   assert.same(names, files.list(b))
   for _, name in ipairs(names) do
     local same = helpers.read(a .. "/" .. name) == helpers.read(b .. "/" .. name)
-    assert(same or except and name:find(except), name .. " differs")
+    assert(same or except and name:find(except), b .. "/" .. name .. " differs")
   end
 end
 
