@@ -73,6 +73,7 @@ static long trial(const folder *out, fault *kind, long first, long length, bool 
   const int descriptor = next_descriptor();
   lua_State *L = lua_newstate(allocate_for_lua, &in_lua);
   luaL_openlibs(L);
+  run(L, "if jit then jit.off() end"); /* LuaJIT crashes if memory fails as it leaves a trace */
   if (loaded) {
     EXPECT_OK(cas_lua_preload(L));
     run(L, "require 'cascata'");
