@@ -54,25 +54,13 @@ int cas_lua_require(lua_State *L) {
   return 1;
 }
 
-static const char *read_next(lua_State *L, void *context, size_t *size) {
-  (void)L;
-  const char ***piece = context;
-  *size = **piece ? strlen(**piece) : 0;
-  return **piece ? *(*piece)++ : NULL;
-}
-
 /* The file gets our `require` from a declaration on its first line, so its lines keep their
  * numbers and its globals are the state's own. */
 int cas_lua_run_embedded(lua_State *L, const char *name) {
   const cas_lua_embedded *module = find(cas_lua_modules, name);
-  const char *pieces[] = {"local _, require = ...; ", module->text, NULL};
-  const char **next = pieces;
-  cas_lua_keep_source(L, module->chunk_name, module->text, strlen(module->text));
-#if LUA_VERSION_NUM == 501
-  if (lua_load(L, read_next, &next, module->chunk_name)) return lua_error(L);
-#else
-  if (lua_load(L, read_next, &next, module->chunk_name, "t")) return lua_error(L);
-#endif
+  const char *text = lua_pushfstring(L, "local _, require = ...; %s", module->text);
+  cas_lua_keep_source(L, module->chunk_name, text, strlen(text));
+  if (luaL_loadbuffer(L, text, strlen(text), module->chunk_name) != 0) return lua_error(L);
   lua_pushstring(L, name);
   lua_pushcfunction(L, cas_lua_require);
   lua_call(L, 2, 1);
