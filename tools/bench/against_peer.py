@@ -12,11 +12,18 @@ LARGE = [Problem("D2Q9", 2048)] + [Problem(f"D3Q{q}", 160) for q in (15, 19, 27)
 SMALL = [Problem("D2Q9", 128)]
 
 
-def in_cache(problem: Problem) -> Setting:
-    """A periodic grid with long rows that fits in 256 KiB: its rate is bound by arithmetic."""
-    rows = max(2, 2**18 // problem.population_bytes // 256 // problem.dimensions * 2)
-    cells = (256, rows) if problem.dimensions == 2 else (256, rows // 2, 2)
-    return Setting(problem, "periodic", cells=cells)
+def arithmetic_limit(problem: Problem, session: Session) -> float:
+    """One thread's best rate on periodic grids with long rows that fit in its caches."""
+
+    def in_cache(size: int) -> float:
+        rows = size / problem.population_bytes / 256
+        across = max(2, int(rows ** (1 / (problem.dimensions - 1))))
+        cells = (256,) + (across,) * (problem.dimensions - 1)
+        return session.turn(session.cascata(Setting(problem, "periodic", cells=cells)))()
+
+    if problem not in session.arithmetic:
+        session.arithmetic[problem] = max(in_cache(2**18), in_cache(2**23))
+    return session.arithmetic[problem]
 
 
 def versus(problem: Problem, threads: int, target: float, session: Session) -> Row:
@@ -34,11 +41,10 @@ def versus(problem: Problem, threads: int, target: float, session: Session) -> R
     }
     if problem.cells < 1e6:
         return row
-    arithmetic = session.turn(session.cascata(in_cache(problem)))
     return row | {
         "steps a sweep": f"{ours.ask('sweep_steps'):.0f}",
         "bandwidth limit": mlups(session.bandwidth(threads) / (2 * problem.population_bytes)),
-        "arithmetic limit": mlups(threads * arithmetic()),
+        "arithmetic limit": mlups(threads * arithmetic_limit(problem, session)),
         "bytes a cell": at_most(ours.bytes_a_cell(), problem.population_bytes + 16),
     }
 
@@ -67,7 +73,7 @@ TABLES = [
         "Against lbmpy",
         "Cascata's whole step, walls included, over lbmpy's fastest bulk kernel. The bandwidth "
         "limit is that of one pass through memory a step. The arithmetic limit is Cascata's rate "
-        "on a grid in a core's own cache, times the threads. Bytes are peak resident memory.",
+        "on a grid that fits in cache, times the threads. Bytes are peak resident memory.",
         measurements("peer", LARGE, 1.3),
     ),
     Table(

@@ -28,16 +28,20 @@ FUNCTIONS = {  # scene: its description, its baseline and its target
 def cost(what: str, setting: Setting, baseline: Setting, target: float, session: Session) -> Row:
     ours, plain = session.cascata(setting), session.cascata(baseline)
     rate, plain_rate = session.rates(ours, plain)
-    return {
+    row = {
         "what": what,
         "grid": str(setting.problem),
         "threads": str(setting.threads),
         "rate": mlups(rate),
         "baseline": mlups(plain_rate),
         "time ratio": at_most(plain_rate / rate, target),
-        "more set-up, ms": f"{1e3 * (ours.set_up_seconds - plain.set_up_seconds):.0f}",
         "more bytes a cell": f"{ours.bytes_a_cell() - plain.bytes_a_cell():.1f}",
     }
+    if setting.scene in FUNCTIONS:
+        tiny = (8,) * setting.problem.dimensions
+        ours, plain = (session.cascata(replace(s, cells=tiny)) for s in (setting, baseline))
+        row["compiling, ms"] = f"{1e3 * (ours.set_up_seconds - plain.set_up_seconds):.0f}"
+    return row
 
 
 def costs(
@@ -146,7 +150,7 @@ def scenes(problems: list[Problem], scene: str) -> list[Setting]:
 TABLES = [
     Table(
         "Lua functions",
-        "Time a step over that with constants. The extra set-up includes compiling.",
+        "Time a step over that with constants. Compiling is the extra set-up of a tiny grid.",
         [
             measurement
             for scene, (what, baseline, target) in FUNCTIONS.items()

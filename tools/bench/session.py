@@ -56,6 +56,7 @@ class Session:
     rounds: int
     contenders: ExitStack = field(default_factory=ExitStack)  # closed after each row
     bandwidths: dict[int, float] = field(default_factory=dict)
+    arithmetic: dict[Problem, float] = field(default_factory=dict)
 
     def cascata(self, setting: Setting, prepare: Callable[[Path], None] | None = None) -> Cascata:
         return self.contenders.enter_context(closing(Cascata(setting, self.build, prepare)))
@@ -80,6 +81,7 @@ class Session:
         sweeps through memory and an even number of steps."""
         sweep = int(contender.ask("sweep_steps")) if isinstance(contender, Cascata) else 1
         steps = unit = math.lcm(2, sweep)
+        contender.time(2)
         while (seconds := contender.time(steps)) < self.seconds / 10:
             steps *= 4
         steps = unit * max(1, math.ceil(steps * self.seconds / seconds / unit))
