@@ -303,6 +303,20 @@ function Scope:explain()
   return modes
 end
 
+--- Whether a term or a cached quantity has a formula of this number. Unlike what the collector has
+--- left in `formulas`, the answer is the same on every rank.
+---@param number integer
+---@return boolean
+function Scope:holds(number)
+  if not self.formulas[number] then return false end
+  for _, entries in ipairs { self.terms, self.recent, self.older } do
+    for _, entry in pairs(entries) do
+      if entry.source.number == number then return true end
+    end
+  end
+  return false
+end
+
 --- The step that the simulation is at.
 ---@return number
 function Scope:step() return self.sim._handle and self.sim:steps() or 0 end

@@ -153,8 +153,8 @@ return function(formula)
   end)
   if ok then return compiled end
   if type(refusal) ~= "table" then
-    if not tostring(refusal):find("stack overflow") then error(refusal, 0) end
-    refusal = { reason = "is nested too deeply" }
+    if tostring(refusal):find("not enough memory") then error(refusal, 0) end
+    refusal = { reason = "defeats the compiler (" .. tostring(refusal) .. ")" }
   end
   local place = refusal.place or machine:place()
   compiled.reason = (place == "" and formula.place or place) .. (refusal.whole and "" or "it ")

@@ -233,7 +233,9 @@ function Machine:inline_live(fn, arguments, name)
   if library.rules[fn] then return library.rules[fn](self, later.close(arguments, 1)) end
   local prototype, problem = source.find(fn)
   if not prototype and not self.frame then symbol.give_up(problem, { whole = true }) end
-  if not prototype then symbol.give_up("calls " .. name .. ", which is opaque: " .. problem) end
+  if not prototype then
+    symbol.give_up("calls " .. name .. ", which cannot be compiled: " .. problem)
+  end
   return self:inline({ prototype = prototype, origin = fn, chunk = prototype.chunk }, arguments)
 end
 
@@ -241,7 +243,7 @@ end
 function Machine:call_timely(fn, arguments, name)
   local known = is_known(arguments)
   if known or not left_to_lua[fn] then
-    local done, results = self:attempt(Machine.TIMELY_STEPS, function()
+    local done, results = self:attempt(Machine.TIMELY_STEPS * (known and 10 or 1), function()
       return self:inline_live(fn, arguments, name)
     end)
     if done then return results end

@@ -52,7 +52,7 @@ end
 ---@param role cascata.Role
 ---@return cascata.Formula
 function formula.new(scope, fn, use, role)
-  scope.made = scope.made % (NUMBERS - 1) + 1
+  repeat scope.made = scope.made % (NUMBERS - 1) + 1 until not scope:holds(scope.made)
   local self = setmetatable({
     scope = scope, fn = fn, key = use.key, role = role, place = place_of(fn), number = scope.made,
     components = use.components, seen = {},
