@@ -61,9 +61,9 @@ static void apply_fluid(const cas_links *links, const cas_leak *leak, int64_t st
   for (size_t n = links->sites.rows[index], end = links->sites.rows[index + 1]; n < end; ++n) {
     const cas_site site = sites[n];
     AT(next->out[site.heading])
-    [site.x] =
-        signs[site.kind] * AT(now->out[site.heading])[site.x] -
-        (real)site.kappa * AT(now->in[site.heading])[site.x] + (drives[n] + refunds[site.kind]);
+    [site.x] = signs[site.kind] * AT(now->out[site.heading])[site.x] -
+               (real)site.kappa * AT(now->in[site.heading])[site.x] +
+               (drives[n] + refunds[site.kind]);
   }
 }
 

@@ -38,18 +38,19 @@ CAS_INLINE analysis analyse(int q, const place *at) {
   return a;
 }
 
-CAS_INLINE void store_analysis(int q, cas_scheme scheme, const place *at, void *moments) {
+CAS_INLINE void store_analysis(int q, const place *at, void *moments) {
   const analysis a = analyse(q, at);
   EACH (m, CAS_HEADINGS) {
-    if (is_carried(q, scheme, m)) store(moment_array(moments, m), at->x, a.moments.at[m]);
+    if (is_carried(q, CAS_SECOND_ORDER, m)) store(moment_array(moments, m), at->x, a.moments.at[m]);
   }
   store(moment_array(moments, CAS_INVERSE_DENSITY), at->x, a.inverse_density);
 }
 
-CAS_INLINE analysis load_analysis(int q, cas_scheme scheme, const place *at, void *moments) {
+CAS_INLINE analysis load_analysis(int q, const place *at, void *moments) {
   analysis a;
   EACH (m, CAS_HEADINGS) {
-    a.moments.at[m] = is_carried(q, scheme, m) ? load(moment_array(moments, m), at->x) : splat(0);
+    a.moments.at[m] =
+        is_carried(q, CAS_SECOND_ORDER, m) ? load(moment_array(moments, m), at->x) : splat(0);
   }
   a.inverse_density = load(moment_array(moments, CAS_INVERSE_DENSITY), at->x);
   return a;
@@ -166,47 +167,33 @@ CAS_INLINE void store_invariants(int dimensions, const place *at, void *moments)
   store(moment_array(moments, CAS_SWELLING), at->x, trace * trace * scale);
 }
 
-#define INVARIANTS(dimensions)                                                                     \
-  static void invariants_##dimensions(const cas_cells *cells, void *moments) {                     \
-    EACH_VECTOR(cells, false, store_invariants(dimensions, &at, moments))                          \
-  }
-#define STRANG(name, q, scheme)                                                                    \
-  static void analyse_##name(const cas_cells *cells, void *moments) {                              \
-    EACH_VECTOR(cells, false, store_analysis(q, scheme, &at, moments))                             \
-  }                                                                                                \
-  static void rebuild_##name(const cas_cells *cells, void *moments, const cas_drive *given) {      \
+#define COLLIDE(name, body)                                                                        \
+  static void name(const cas_cells *cells, void *moments, const cas_drive *given) {                \
     const cas_drive drive = *given;                                                                \
-    EACH_VECTOR(cells, true,                                                                       \
-                strang(q, scheme, &at, load_analysis(q, scheme, &at, moments), moments, &drive))   \
+    EACH_VECTOR(cells, true, body)                                                                 \
+  }
+#define LATTICE(q)                                                                                 \
+  static void analyse_##q(const cas_cells *cells, void *moments) {                                 \
+    EACH_VECTOR(cells, false, store_analysis(q, &at, moments))                                     \
   }                                                                                                \
-  static void collide_##name(const cas_cells *cells, void *moments, const cas_drive *given) {      \
-    const cas_drive drive = *given;                                                                \
-    EACH_VECTOR(cells, true, strang(q, scheme, &at, analyse(q, &at), moments, &drive))             \
-  }
-#define BOTH_ORDERS(q) STRANG(second_##q, q, CAS_SECOND_ORDER) STRANG(all_##q, q, CAS_ALL_ORDERS)
-#define PUBLISHED(q)                                                                               \
-  static void published_##q(const cas_cells *cells, void *moments, const cas_drive *drive) {       \
-    EACH_VECTOR(cells, true, published(q, &at, moments, drive))                                    \
-  }
+  static void invariants_##q(const cas_cells *cells, void *moments){EACH_VECTOR(                   \
+      cells, false,                                                                                \
+      store_invariants(cas_dimensions(q), &at,                                                     \
+                       moments))} COLLIDE(second_##q,                                              \
+                                          strang(q, CAS_SECOND_ORDER, &at,                         \
+                                                 load_analysis(q, &at, moments), moments, &drive)) \
+      COLLIDE(all_##q, strang(q, CAS_ALL_ORDERS, &at, analyse(q, &at), moments, &drive))
 
-INVARIANTS(2)
-INVARIANTS(3)
-BOTH_ORDERS(9)
-BOTH_ORDERS(15)
-BOTH_ORDERS(19)
-BOTH_ORDERS(27)
-PUBLISHED(9)
-PUBLISHED(15)
+LATTICE(9)
+LATTICE(15)
+LATTICE(19)
+LATTICE(27)
+COLLIDE(published_9, published(9, &at, moments, &drive))
+COLLIDE(published_15, published(15, &at, moments, &drive))
 
-#define STRANG_ROW(name, d)                                                                        \
-  { analyse_##name, invariants_##d, rebuild_##name, collide_##name }
-#define STRANG_ROWS(q, d) STRANG_ROW(second_##q, d), STRANG_ROW(all_##q, d)
-#define PUBLISHED_ROW(q, d)                                                                        \
-  { analyse_second_##q, invariants_##d, published_##q, published_##q }
-
-const cas_kernels KERNEL_NAME(cas_flow_kernels)[4][CAS_SCHEMES] = {
-    {STRANG_ROWS(9, 2), PUBLISHED_ROW(9, 2)},
-    {STRANG_ROWS(15, 3), PUBLISHED_ROW(15, 3)},
-    {STRANG_ROWS(19, 3)},
-    {STRANG_ROWS(27, 3)},
+const cas_kernels KERNEL_NAME(cas_flow_kernels)[] = {
+    {analyse_9, invariants_9, {second_9, all_9, published_9}},
+    {analyse_15, invariants_15, {second_15, all_15, published_15}},
+    {analyse_19, invariants_19, {second_19, all_19}},
+    {analyse_27, invariants_27, {second_27, all_27}},
 };

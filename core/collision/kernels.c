@@ -4,21 +4,19 @@
 #include "base/error.h"
 #include "base/real.h"
 
-typedef const cas_kernels by_scheme[CAS_SCHEMES];
-
 #define DECLARE(isa)                                                                               \
-  extern by_scheme cas_flow_kernels_##isa##_double[], cas_flow_kernels_##isa##_float[],            \
+  extern const cas_kernels cas_flow_kernels_##isa##_double[], cas_flow_kernels_##isa##_float[],    \
       cas_scalar_kernels_##isa##_double[], cas_scalar_kernels_##isa##_float[];
 CAS_EACH_ISA(DECLARE)
 
 #define FLOW(isa) {cas_flow_kernels_##isa##_double, cas_flow_kernels_##isa##_float},
 #define SCALAR(isa) {cas_scalar_kernels_##isa##_double, cas_scalar_kernels_##isa##_float},
-static by_scheme *const flow[][2] = {CAS_EACH_ISA(FLOW)};
-static by_scheme *const scalar[][2] = {CAS_EACH_ISA(SCALAR)};
+static const cas_kernels *const flow[][2] = {CAS_EACH_ISA(FLOW)};
+static const cas_kernels *const scalar[][2] = {CAS_EACH_ISA(SCALAR)};
 
-cas_kernels cas_kernels_find(cas_isa isa, cas_precision precision, int q, cas_scheme scheme) {
-  if (q < 9) return scalar[isa][precision][q == 7][scheme];
-  return flow[isa][precision][(q >= 15) + (q >= 19) + (q >= 27)][scheme];
+const cas_kernels *cas_kernels_find(cas_isa isa, cas_precision precision, int q) {
+  if (q < 9) return &scalar[isa][precision][q == 7];
+  return &flow[isa][precision][(q >= 15) + (q >= 19) + (q >= 27)];
 }
 
 enum { WIDEST = 16 }; /* numbers in the widest vector */
@@ -34,8 +32,8 @@ static int heading_of(const cas_lattice *lattice, int n) {
   return cas_heading(e[0], e[1], e[2]);
 }
 
-static void run(cas_collide_kernel *kernel, const cas_lattice *lattice, const cas_collision *c,
-                lone_cell *cell, double *populations) {
+static void run(const cas_kernels *kernels, cas_scheme scheme, const cas_lattice *lattice,
+                const cas_collision *c, lone_cell *cell, double *populations) {
   const double of_flow[] = {c->force[0], c->force[1], c->force[2], 1 - c->shear,
                             1 - c->bulk, 1 - c->odd,  1 - c->even};
   const double of_scalar[CAS_FLOW_TERMS] = {c->source, 1 - c->flux, 1 - c->even};
@@ -54,8 +52,10 @@ static void run(cas_collide_kernel *kernel, const cas_lattice *lattice, const ca
     cas_real_set(c->precision, cell->populations[heading_of(lattice, n)], 0,
                  populations[n] - rest * lattice->weights[n]);
   const uint64_t mask = 1;
-  kernel(&(cas_cells){(char *)cell->populations, offsets, offsets, &mask, 1}, cell->moments,
-         &(cas_drive){terms, terms + CAS_FLOW_TERMS, CAS_WHOLE_STEP, .third = 2});
+  const cas_cells cells = {(char *)cell->populations, offsets, offsets, &mask, 1};
+  kernels->analyse(&cells, cell->moments);
+  kernels->collide[scheme](&cells, cell->moments,
+                           &(cas_drive){terms, terms + CAS_FLOW_TERMS, CAS_WHOLE_STEP, .third = 2});
   for (int n = 0; n < lattice->q; ++n)
     populations[n] = cas_real_get(c->precision, cell->populations[heading_of(lattice, n)], 0) +
                      rest * lattice->weights[n];
@@ -71,14 +71,14 @@ cas_status cas_collide_cell(const cas_lattice *lattice, const cas_collision *col
   CAS_TRY(cas_isa_find(collision->instruction_set, &isa, error));
   const cas_scheme scheme =
       cas_scheme_for(collision->splitting, collision->odd == 1 && collision->even == 1);
-  const cas_kernels kernels = cas_kernels_find(isa, collision->precision, lattice->q, scheme);
-  if (!kernels.collide)
+  const cas_kernels *kernels = cas_kernels_find(isa, collision->precision, lattice->q);
+  if (!kernels->collide[scheme])
     return CAS_FAIL(
         error, CAS_INVALID,
         "splitting: \"published\" exists for D2Q9, D3Q15 and D2Q5 only; use \"strang\" on %s",
         lattice->name);
   lone_cell cell = {0};
-  run(kernels.collide, lattice, collision, &cell, populations);
+  run(kernels, scheme, lattice, collision, &cell, populations);
   return CAS_OK;
 }
 

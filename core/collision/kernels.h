@@ -69,15 +69,14 @@ static inline cas_scheme cas_scheme_for(cas_splitting splitting, bool unit_rates
                                     : CAS_ALL_ORDERS;
 }
 
-/* `analyse` stores the moments; for a scalar, its sum alone. `rebuild` finishes the collision from
- * there, so that terms can be computed from the moments in between. `collide` does both.
- * `invariants` adds CAS_TRACE and what follows it to the stored moments. */
+/* `analyse` stores the moments up to second order; for a scalar, its sum. `invariants` adds
+ * CAS_TRACE and what follows it. The fluid's second-order collision starts from the stored moments:
+ * two short loops keep the CPU busier than one long one. The others start from the populations. */
 typedef struct cas_kernels {
   cas_analyse_kernel *analyse, *invariants;
-  cas_collide_kernel *rebuild, *collide;
+  cas_collide_kernel *collide[CAS_SCHEMES]; /* NULL where the lattice has no such scheme */
 } cas_kernels;
 
-/* All NULL where the lattice has no such scheme. */
-cas_kernels cas_kernels_find(cas_isa isa, cas_precision precision, int q, cas_scheme scheme);
+const cas_kernels *cas_kernels_find(cas_isa isa, cas_precision precision, int q);
 
 #endif

@@ -61,10 +61,7 @@ COLLIDE(strang_5, 5, false)
 COLLIDE(strang_7, 7, false)
 COLLIDE(published_5, 5, true)
 
-#define ROW(q, kernel)                                                                             \
-  { analyse_##q, NULL, kernel, kernel }
-
-const cas_kernels KERNEL_NAME(cas_scalar_kernels)[2][CAS_SCHEMES] = {
-    {ROW(5, strang_5), ROW(5, strang_5), ROW(5, published_5)},
-    {ROW(7, strang_7), ROW(7, strang_7)},
+const cas_kernels KERNEL_NAME(cas_scalar_kernels)[] = {
+    {analyse_5, NULL, {strang_5, strang_5, published_5}},
+    {analyse_7, NULL, {strang_7, strang_7}},
 };

@@ -13,24 +13,41 @@ typedef struct cube {
   vec at[CAS_HEADINGS];
 } cube;
 
-CAS_INLINE int order_of(int m) { return cas_digit(m, 0) + cas_digit(m, 1) + cas_digit(m, 2); }
-CAS_INLINE double halving(int m) { return 1. / (1 << cas_axes_used(m)); }
+#define AT_REST(power) ((power) == 0 ? 1 : (power) == 1 ? 0 : 1. / 3)
+#define HALVED(power) ((power) == 0 ? 1 : AT_REST(power) / 2)
+#define WEIGHT(digit) ((digit) == 0 ? 2. / 3 : 1. / 6)
+#define MOMENT_FACTS(x, y, z)                                                                      \
+  {                                                                                                \
+    (x) + (y) + (z), 1. / (1 << CAS_USED(x, y, z)), AT_REST(x) * AT_REST(y) * AT_REST(z), {        \
+      {WEIGHT(y), HALVED(x)}, {                                                                    \
+        WEIGHT(y) * WEIGHT(z), HALVED(x) * WEIGHT(z), HALVED(x) * HALVED(y)                        \
+      }                                                                                            \
+    }                                                                                              \
+  }
+
+static const struct {
+  int order;
+  double halving;
+  double at_rest; /* the moment of the unit Maxwellian at rest */
+  /* The same, halved, where the axes above one are populations already: by dimensions and axis. */
+  double mixed[2][3];
+} facts[CAS_HEADINGS] = CAS_TABLE(MOMENT_FACTS);
+
+CAS_INLINE int order_of(int m) { return facts[m].order; }
+CAS_INLINE double halving(int m) { return facts[m].halving; }
+CAS_INLINE double at_rest(int m) { return facts[m].at_rest; }
 
 /* D3Q15 is carried in the moments of D3Q19 and xyz; its equal moments are averaged at the end. */
 CAS_INLINE bool has_moment(int q, int m) {
-  return q == 15 ? cas_has_heading(19, m) || m == cas_heading(1, 1, 1) : cas_has_heading(q, m);
-}
-
-/* The moment of the unit Maxwellian at rest. */
-CAS_INLINE double at_rest(int m) {
-  double product = 1;
-  EACH (axis, 3) product *= cas_digit(m, axis) == 0 ? 1 : cas_digit(m, axis) == 1 ? 0 : 1. / 3;
-  return product;
+  return cas_has_heading(q == 15 ? 19 : q, m) | (q == 15 && m == cas_heading(1, 1, 1));
 }
 
 /* The first entry of the nth line of the cube along an axis. */
 CAS_INLINE int line_start(int n, int axis) {
-  return n % cas_place(axis) + n / cas_place(axis) * 3 * cas_place(axis);
+  static const int starts[3][9] = {{0, 3, 6, 9, 12, 15, 18, 21, 24},
+                                   {0, 1, 2, 9, 10, 11, 18, 19, 20},
+                                   {0, 1, 2, 3, 4, 5, 6, 7, 8}};
+  return starts[axis][n];
 }
 
 CAS_INLINE cube raw_moments(int q, const place *at) {
@@ -129,45 +146,33 @@ CAS_INLINE void spread(int q, cube *c, int third) {
     }
 }
 
-/* The weight at rest, halved or not, of an entry whose axes above `axis` are populations already.
- */
-CAS_INLINE double mixed_rest(int start, int axis, int dimensions) {
-  double product = 1;
-  EACH (a, dimensions) {
-    const int digit = cas_digit(start, a);
-    if (a > axis) product *= digit == 0 ? 2. / 3 : 1. / 6;
-    if (a < axis) product *= digit == 0 ? 1 : digit == 1 ? 0 : 1. / 6;
+CAS_INLINE void finish_line(int q, cube *c, int start, int axis, const vec u[3]) {
+  shift_line(q, c, start, axis, u[axis], true, facts[start].mixed[q == 27][axis]);
+  spread_line(c, start, axis);
+}
+
+CAS_INLINE void finish_plane(int q, const place *at, cube *c, int start, const vec u[3]) {
+  EACH (x, 3) finish_line(q, c, start + x, 1, u);
+  EACH (y, 3) {
+    finish_line(q, c, start + 3 * y, 0, u);
+    EACH (x, 3) put(at, start + 3 * y + x, c->at[start + 3 * y + x]);
   }
-  return product;
 }
 
 /* Writes the populations that have the halved central moments `c` about u. A full product lattice
  * finishes a plane, then a line, at a time, so that few vectors are live at once. */
 CAS_INLINE void put_populations(int q, const place *at, cube *c, const vec u[3]) {
-  if (q == 15 || q == 19) {
+  if (q == 9) {
+    finish_plane(q, at, c, 0, u);
+  } else if (q == 27) {
+    EACH (n, 9) finish_line(q, c, n, 2, u);
+    EACH (z, 3) finish_plane(q, at, c, 9 * z, u);
+  } else {
     shift(q, c, u, true, 1);
     spread(q, c, -1);
     EACH (h, CAS_HEADINGS)
       if (cas_has_heading(q, h)) put(at, h, c->at[h]);
-    return;
   }
-#define FINISH_LINE(start, axis)                                                                   \
-  shift_line(q, c, start, axis, u[axis], true, mixed_rest(start, axis, cas_dimensions(q)));        \
-  spread_line(c, start, axis)
-  if (q == 27)
-    EACH (n, 9) {
-      FINISH_LINE(n, 2);
-    }
-  EACH (z, q / 9) {
-    EACH (x, 3) {
-      FINISH_LINE(9 * z + x, 1);
-    }
-    EACH (y, 3) {
-      FINISH_LINE(9 * z + 3 * y, 0);
-      EACH (x, 3) put(at, 9 * z + 3 * y + x, c->at[9 * z + 3 * y + x]);
-    }
-  }
-#undef FINISH_LINE
 }
 
 #endif

@@ -6,7 +6,8 @@
 
 typedef CAS_REAL real;
 typedef real vec __attribute__((vector_size(CAS_VECTOR_BYTES)));
-typedef real loose_vec __attribute__((vector_size(CAS_VECTOR_BYTES), aligned(sizeof(real))));
+typedef real loose_vec
+    __attribute__((vector_size(CAS_VECTOR_BYTES), aligned(sizeof(real)), may_alias));
 typedef __typeof__(_Generic((real)0, float : (int32_t)0, double : (int64_t)0)) real_bits;
 typedef real_bits lanes __attribute__((vector_size(CAS_VECTOR_BYTES)));
 
@@ -44,6 +45,12 @@ CAS_INLINE void put(const place *at, int heading, vec v) {
   void *slot = (char *)at->base + at->out[heading];
   if (at->partial) v = (vec)(((lanes)v & at->fluid) | ((lanes)load(slot, 0) & ~at->fluid));
   store(slot, 0, v);
+#ifndef AHEAD
+#define AHEAD 512
+#endif
+#if AHEAD
+  __builtin_prefetch((char *)slot + AHEAD);
+#endif
 }
 
 CAS_INLINE lanes lanes_of(uint64_t bits) {

@@ -12,37 +12,47 @@
 
 enum { CAS_HEADINGS = 27 };
 
-/* The number of digit 1 along an axis. */
-CAS_INLINE int cas_place(int axis) { return axis == 0 ? 1 : axis == 1 ? 3 : 9; }
-CAS_INLINE int cas_digit(int heading, int axis) { return heading / cas_place(axis) % 3; }
+/* Facts about each heading are tables, which cost a kernel's unrolled loops far less time to
+ * compile than the arithmetic behind them. CAS_TABLE(F) lists F(x, y, z) over the digits. */
+#define CAS_TABLE_LINE(F, y, z) F(0, y, z), F(1, y, z), F(2, y, z)
+#define CAS_TABLE_PLANE(F, z)                                                                      \
+  CAS_TABLE_LINE(F, 0, z), CAS_TABLE_LINE(F, 1, z), CAS_TABLE_LINE(F, 2, z)
+#define CAS_TABLE(F)                                                                               \
+  { CAS_TABLE_PLANE(F, 0), CAS_TABLE_PLANE(F, 1), CAS_TABLE_PLANE(F, 2) }
 
-CAS_INLINE int cas_step_along(int heading, int axis) {
-  return cas_digit(heading, axis) == 2 ? -1 : cas_digit(heading, axis);
-}
+#define CAS_STEP_OF(digit) ((digit) == 2 ? -1 : (digit))
+#define CAS_USED(x, y, z) (!!(x) + !!(y) + !!(z))
+#define CAS_FACTS(x, y, z)                                                                         \
+  {                                                                                                \
+    {x, y, z}, {CAS_STEP_OF(x), CAS_STEP_OF(y), CAS_STEP_OF(z)}, CAS_USED(x, y, z),                \
+        (3 - (x)) % 3 + (3 - (y)) % 3 * 3 + (3 - (z)) % 3 * 9,                                     \
+        (!(z) && CAS_USED(x, y, z) <= 1) << 5 | (CAS_USED(x, y, z) <= 1) << 7 | !(z) << 9 |        \
+            (CAS_USED(x, y, z) != 2) << 15 | (CAS_USED(x, y, z) != 3) << 19 | 1 << 27              \
+  }
+
+static const struct {
+  int digits[3], steps[3], axes_used, opposite;
+  int lattices; /* bit q for the lattice of q velocities */
+} cas_headings[CAS_HEADINGS] = CAS_TABLE(CAS_FACTS);
+
+static const int cas_places[3] = {1, 3, 9};
+
+/* The number of digit 1 along an axis. */
+CAS_INLINE int cas_place(int axis) { return cas_places[axis]; }
+CAS_INLINE int cas_digit(int heading, int axis) { return cas_headings[heading].digits[axis]; }
+CAS_INLINE int cas_step_along(int heading, int axis) { return cas_headings[heading].steps[axis]; }
+CAS_INLINE int cas_opposite(int heading) { return cas_headings[heading].opposite; }
+CAS_INLINE int cas_axes_used(int heading) { return cas_headings[heading].axes_used; }
 
 CAS_INLINE int cas_heading(int x, int y, int z) {
   return (x + 3) % 3 + 3 * ((y + 3) % 3) + 9 * ((z + 3) % 3);
 }
 
-CAS_INLINE int cas_opposite(int h) {
-  return cas_heading(-cas_step_along(h, 0), -cas_step_along(h, 1), -cas_step_along(h, 2));
-}
-
-CAS_INLINE int cas_axes_used(int h) {
-  return (cas_digit(h, 0) != 0) + (cas_digit(h, 1) != 0) + (cas_digit(h, 2) != 0);
-}
-
 /* A lattice is known by its number of velocities. */
 CAS_INLINE int cas_dimensions(int q) { return q == 5 || q == 9 ? 2 : 3; }
-
 CAS_INLINE bool cas_has_heading(int q, int heading) {
-  if (cas_dimensions(q) == 2 && cas_digit(heading, 2) != 0) return false;
-  const int used = cas_axes_used(heading);
-  return q == 5 || q == 7 ? used <= 1 : q == 15 ? used != 2 : q == 19 ? used != 3 : true;
+  return cas_headings[heading].lattices >> q & 1;
 }
-
-/* The weight of a heading of the lattice. */
-double cas_weight(const cas_lattice *lattice, int heading);
 
 /* The lattice that carries scalars beside a flow lattice. */
 const cas_lattice *cas_scalar_lattice(const cas_lattice *flow);

@@ -1,8 +1,6 @@
 /* The velocity sets. D2Q9, D3Q15 and D2Q5 are in the paper's order. */
 #include "lattice/heading.h"
 
-#include <stdlib.h>
-
 // clang-format off
 #define PLANE_AXES {0, 0}, {1, 0}, {0, 1}, {-1, 0}, {0, -1}
 #define PLANE_CORNERS {1, 1}, {-1, 1}, {-1, -1}, {1, -1}
@@ -42,12 +40,4 @@ const cas_lattice *cas_lattice_find(const char *name) {
 
 const cas_lattice *cas_scalar_lattice(const cas_lattice *flow) {
   return &lattices[flow->dimensions - 2];
-}
-
-double cas_weight(const cas_lattice *lattice, int heading) {
-  for (int n = 0; n < lattice->q; ++n) {
-    const signed char *e = lattice->velocities[n];
-    if (cas_heading(e[0], e[1], e[2]) == heading) return lattice->weights[n];
-  }
-  return 0;
 }

@@ -72,8 +72,7 @@ static void equilibrate(void *context, cas_worker *worker, const cas_piece *piec
   const cas_storage *fluid = &s->storages[CAS_FLUID];
   if (fluid->sets) {
     const cas_cells cells = cas_cells_of(fluid, 0, &piece->chunk, true);
-    cas_kernels_find(s->isa, fluid->precision, fluid->lattice->q, CAS_SECOND_ORDER)
-        .rebuild(&cells, worker->moments, &drive);
+    s->kernels[CAS_FLUID]->collide[CAS_SECOND_ORDER](&cells, worker->moments, &drive);
   }
   const cas_storage *scalars = &s->storages[CAS_SCALARS];
   for (int set = 0; set < scalars->sets; ++set) {
@@ -83,7 +82,7 @@ static void equilibrate(void *context, cas_worker *worker, const cas_piece *piec
         if (cas_bit(cells.mask, n))
           cas_real_set(scalars->precision, cells.base + cells.in[scalars->headings[k]], n,
                        k ? 0 : piece->results[SUMS + set][n]);
-    s->kernels[CAS_SCALARS].collide(&cells, NULL, &drive);
+    s->kernels[CAS_SCALARS]->collide[s->scheme](&cells, NULL, &drive);
   }
 }
 

@@ -21,8 +21,7 @@ static void push(const operation *op, cas_worker *worker, const cas_chunk *chunk
                            .third = cas_third_axis(&s->grid)};
   const cas_cells cells = cas_cells_of(storage, 0, chunk, true);
   const cas_scheme scheme = cas_scheme_for(s->options.splitting, false);
-  cas_kernels_find(s->isa, storage->precision, storage->lattice->q, scheme)
-      .collide(&cells, worker->moments, &drive);
+  s->kernels[CAS_FLUID]->collide[scheme](&cells, worker->moments, &drive);
 }
 
 static void supply(const operation *op, const cas_worker *worker, const cas_chunk *chunk) {
@@ -36,7 +35,7 @@ static void supply(const operation *op, const cas_worker *worker, const cas_chun
     const void *terms[CAS_SCALAR_TERMS] = {worker->terms[cas_scalar_term(n) + CAS_SUPPLY], op->ones,
                                            op->ones};
     const cas_cells cells = cas_cells_of(storage, n, chunk, true);
-    s->kernels[CAS_SCALARS].collide(
+    s->kernels[CAS_SCALARS]->collide[s->scheme](
         &cells, NULL,
         &(cas_drive){terms, carrier, .dose = {op->fraction, s->split.source, s->split.source}});
   }

@@ -39,12 +39,12 @@ static cas_status lay_out(cas_simulation *s, const cas_options *options, cas_err
   s->domain = (cas_domain){&s->grid, o};
   CAS_TRY(plan_memory(s, error));
 
+  s->scheme = cas_options_scheme(o);
   size_t row_bytes = 0;
   for (int n = 0; n < 2; ++n) {
     const cas_storage *storage = &s->storages[n];
     row_bytes += (size_t)storage->strides[1] * storage->lattice->q * storage->sets;
-    s->kernels[n] =
-        cas_kernels_find(s->isa, o->precision, storage->lattice->q, cas_options_scheme(o));
+    s->kernels[n] = cas_kernels_find(s->isa, o->precision, storage->lattice->q);
     s->link_kernels[n] = cas_link_kernels_for(s->isa, storage);
   }
   s->plan = cas_plan_sweeps(&s->grid, row_bytes, o->threads, o->sweep_steps,

@@ -76,7 +76,8 @@ struct cas_simulation {
   cas_domain domain;
   cas_storage storages[2];
   cas_links links[2];
-  cas_kernels kernels[2];
+  const cas_kernels *kernels[2];
+  cas_scheme scheme;
   cas_link_kernels link_kernels[2];
   cas_halo *halo;
   cas_plan plan;
