@@ -26,6 +26,9 @@ static inline lanes floored_remainder(lanes a, lanes b) {
   X(SELECT, choose(a != 0, b, c)) \
   X(RECIPROCAL, 1 / a) \
   X(FINITE, choose(is_finite(a), a, all(0))) \
+  X(IF_LT, choose(a < b, c, d)) \
+  X(IF_LE, choose(a <= b, c, d)) \
+  X(FINITE_FROM, b - choose(is_finite(a), a, all(0))) \
   X(MUL_ADD, a * b + c) \
   X(MUL_SUB, a * b - c) \
   X(MUL_FROM, c - a * b) \
@@ -173,20 +176,16 @@ static const cas_instruction *spread(const cas_instruction *instruction, cas_fra
 static const cas_instruction *check(const cas_instruction *instruction, cas_frame *frame) {
   const double *condition = frame->slots[instruction->in[0]];
   const bool uniform = instruction->strides[0] == 0;
-  const int count = frame->count;
-  for (int group = 0; group < count; group += CAS_GROUP) {
-    const double *cells = condition + (uniform ? 0 : group);
-    flags broken = {0};
+  const double *end = condition + (uniform ? 1 : frame->count);
+  flags broken = {0};
+  for (const double *group = condition; group < end; group += CAS_GROUP) {
 #pragma GCC unroll 8
-    for (int n = 0; n < CAS_GROUP; n += LANES) broken |= load(cells + n) == 0;
-    if (!bits_of(broken)) {
-      if (uniform) break;
-      continue;
-    }
-    for (int n = group; n < group + CAS_GROUP && n < count; ++n)
-      if (frame->mask[n / CAS_WORD] >> n % CAS_WORD & 1 && cells[n - group] == 0)
-        return cas_frame_fail(frame, CAS_NO_SOLUTION, (int)instruction->detail, n);
+    for (int n = 0; n < CAS_GROUP; n += LANES) broken |= load(group + n) == 0;
   }
+  if (!bits_of(broken)) return instruction + 1;
+  for (int n = 0; n < frame->count; ++n)
+    if (condition[uniform ? 0 : n] == 0 && frame->mask[n / CAS_WORD] >> n % CAS_WORD & 1)
+      return cas_frame_fail(frame, CAS_NO_SOLUTION, (int)instruction->detail, n);
   return instruction + 1;
 }
 

@@ -16,7 +16,7 @@ static cas_node slope(const sweep *s, int kind, cas_node a, cas_node node) {
   cas_value *g = s->graph;
   switch (kind) {
   case CAS_ABS:
-    return cas_minus(g, cas_binary(g, CAS_LT, s->zero, a), cas_binary(g, CAS_LT, a, s->zero));
+    return cas_minus(g, cas_binary(g, CAS_BELOW, s->zero, a), cas_binary(g, CAS_BELOW, a, s->zero));
   case CAS_SQRT: return cas_unary(g, CAS_FINITE, cas_over(g, cas_node_constant(g, 0.5), node));
   case CAS_EXP: return node;
   case CAS_LOG: return cas_over(g, s->one, a);
@@ -63,8 +63,8 @@ static cas_node of_pair(const sweep *s, int kind, cas_node node, cas_node a, cas
   case CAS_ATAN2:
     return cas_over(g, cas_minus(g, cas_times(g, b, da), cas_times(g, a, db)),
                     cas_plus(g, cas_times(g, a, a), cas_times(g, b, b)));
-  case CAS_MIN: return cas_choose(g, cas_binary(g, CAS_LT, b, a), db, da);
-  case CAS_MAX: return cas_choose(g, cas_binary(g, CAS_LT, a, b), db, da);
+  case CAS_MIN: return cas_choose(g, cas_binary(g, CAS_BELOW, b, a), db, da);
+  case CAS_MAX: return cas_choose(g, cas_binary(g, CAS_BELOW, a, b), db, da);
   default: return s->zero;
   }
 }

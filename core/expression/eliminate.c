@@ -48,7 +48,7 @@ static void by_determinants(const linear_system *s, cas_node *solutions) {
 static void raise_larger(const linear_system *s, int upper, int lower) {
   cas_value *g = s->graph;
   if (cas_is_zero(g, *at(s, lower, upper))) return;
-  const cas_node larger = cas_binary(g, CAS_LT, cas_unary(g, CAS_ABS, *at(s, upper, upper)),
+  const cas_node larger = cas_binary(g, CAS_BELOW, cas_unary(g, CAS_ABS, *at(s, upper, upper)),
                                      cas_unary(g, CAS_ABS, *at(s, lower, upper)));
   for (int column = upper; column <= s->count; ++column) {
     const cas_node above = *at(s, upper, column), below = *at(s, lower, column);

@@ -17,6 +17,8 @@ static const rule rules[] = {
     {CAS_MUL, CAS_MUL, CAS_MUL_MUL, 3},          {CAS_MUL, CAS_ADD, CAS_ADD_MUL, 3},
     {CAS_MUL, CAS_SUB, CAS_SUB_MUL, 3},          {CAS_MUL_ADD, CAS_MUL, CAS_DOT, 4},
     {CAS_MUL_SUB, CAS_MUL, CAS_CROSS, 4},        {CAS_MUL_FROM, CAS_MUL, CAS_DOT_FROM, 4},
+    {CAS_SELECT, CAS_LT, CAS_IF_LT, 1},          {CAS_SELECT, CAS_LE, CAS_IF_LE, 1},
+    {CAS_SUB, CAS_FINITE, CAS_FINITE_FROM, 2},
 };
 
 typedef struct usage {

@@ -54,10 +54,12 @@ static inline flags is_finite(lanes v) { return magnitude(v) < INFINITY; }
 
 static inline unsigned bits_of(flags f) { return (unsigned)BITS_OF(f); }
 
-static inline flags flags_of(unsigned bits) {
+/* The lowest bits, one for each lane. */
+static inline flags flags_of(uint64_t bits) {
   flags own;
+#pragma GCC unroll 8
   for (int n = 0; n < LANES; ++n) own[n] = 1 << n;
-  return (own & bits) != 0;
+  return (own & (int64_t)bits) == own;
 }
 
 #define cas_enter_loop CAS_JOIN(cas_enter_loop, CAS_ISA)

@@ -60,6 +60,7 @@ double cas_evaluate(int op, double a, double b, double c) {
   case CAS_ATAN2: return atan2(a, b);
   case CAS_MIN: return b < a ? b : a;
   case CAS_MAX: return a < b ? b : a;
+  case CAS_BELOW:
   case CAS_LT: return a < b;
   case CAS_LE: return a <= b;
   case CAS_EQ: return a == b;

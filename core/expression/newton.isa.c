@@ -1,15 +1,16 @@
 /* The control of Newton's iteration. The loop's body computes each right side and correction.
  *
- * Each cell keeps an anchor: its best iterate so far, with the correction found there. A step that
- * does not reduce the residual enough is forgiven once, since the root may lie just past a jump.
- * After that the cell returns to the anchor and tries half the step, then a quarter, and so on. A
- * cell that has settled is frozen, so that its neighbours cannot change its result. */
+ * A cell that has settled is frozen, so that its neighbours cannot change its result. Most settle
+ * within a few plain steps. The rest start again, guarded by an anchor: the best iterate so far,
+ * with the correction found there. A step that does not reduce the residual enough is forgiven
+ * once, since the root may lie just past a jump. After that the cell returns to the anchor and
+ * tries half the step, then a quarter, and so on. */
 #include <float.h>
 
 #include "expression/lanes.h"
 
-/* Halved steps count too. Halfway, a cell that is still stuck starts afresh from its right side. */
-enum { MAX_ITERATIONS = 100, RESTART = MAX_ITERATIONS / 2 };
+/* Halved steps count too. At RESTART, a cell that is stuck starts afresh from its right side. */
+enum { PLAIN_ITERATIONS = 8, RESTART = 60, MAX_ITERATIONS = 100 };
 
 /* A correction is the last if it is rounding beside the scale, or if its square is beside the
  * iterate. One a thousand times larger will do where noise keeps the residual from falling. */
@@ -37,9 +38,17 @@ static place place_of(const cas_instruction *loop, const cas_frame *frame) {
                  0};
 }
 
+/* From vector to vector. */
+static inline int stride(const place *p, int unknown, int role) {
+  return p->kinds[p->roles[unknown * CAS_ROLES + role]].uniform ? 0 : LANES;
+}
+
+static inline const double *source(const place *p, int unknown, int role) {
+  return p->slots[p->roles[unknown * CAS_ROLES + role]] + (stride(p, unknown, role) ? p->cell : 0);
+}
+
 static inline lanes given(const place *p, int unknown, int role) {
-  const int slot = p->roles[unknown * CAS_ROLES + role];
-  return load(p->slots[slot] + (p->kinds[slot].uniform ? 0 : p->cell));
+  return load(source(p, unknown, role));
 }
 
 static inline double *iterate(const place *p, int n) { return p->own[n] + p->cell; }
@@ -55,27 +64,50 @@ static inline lanes correction(const place *p, int n, lanes x) {
 }
 
 /* A step that would reach a bound goes halfway to it. */
-static inline lanes bounded(const place *p, int n, lanes from, lanes to) {
-  const lanes lower = given(p, n, CAS_LOWER), upper = given(p, n, CAS_UPPER);
+static inline lanes between(lanes lower, lanes upper, lanes from, lanes to) {
   if (!bits_of((to <= lower) | (to >= upper))) return to;
   return choose(to <= lower, (from + lower) / 2, choose(to >= upper, (from + upper) / 2, to));
 }
 
-static inline void begin(const place *p) {
+static inline lanes bounded(const place *p, int n, lanes from, lanes to) {
+  return between(given(p, n, CAS_LOWER), given(p, n, CAS_UPPER), from, to);
+}
+
+static inline flags is_last(lanes x, lanes right, lanes step, lanes scale, double slack) {
+  const lanes size = magnitude(scale) + magnitude(x) + DBL_MIN / ROUNDING;
+  return (magnitude(step) <= slack * (ROUNDING * size + QUADRATIC * magnitude(x))) &
+         (magnitude(right - x) <= RESIDUAL * size);
+}
+
+/* Takes a plain step of one unknown in a word's active cells, and gives those where it is the last.
+ */
+static uint64_t step_plainly(const place *p, int n, uint64_t active) {
+  const lanes lower = given(p, n, CAS_LOWER), upper = given(p, n, CAS_UPPER);
+  const double *rights = source(p, n, CAS_RIGHT), *steps = source(p, n, CAS_CORRECTION),
+               *scales = source(p, n, CAS_SCALE);
+  const int next_right = stride(p, n, CAS_RIGHT), next_step = stride(p, n, CAS_CORRECTION),
+            next_scale = stride(p, n, CAS_SCALE);
+  double *iterates = iterate(p, n);
+  uint64_t last = 0;
+  for (unsigned cell = 0; active; active >>= LANES, cell += LANES) {
+    const lanes x = load(iterates + cell), step = load(steps);
+    last |= (uint64_t)bits_of(is_last(x, load(rights), step, load(scales), 1)) << cell;
+    const flags moves = flags_of(active) & is_finite(step);
+    store(iterates + cell, between(lower, upper, x, x + choose(moves, step, all(0))));
+    rights += next_right, steps += next_step, scales += next_scale;
+  }
+  return last;
+}
+
+static void restart(const place *p, flags active, int role) {
   for (int n = 0; n < p->unknowns; ++n) {
+    const lanes x = load(iterate(p, n)), guess = given(p, n, role);
+    store(iterate(p, n), choose(active & is_finite(guess), bounded(p, n, x, guess), x));
     store(anchor(p, n), load(iterate(p, n)));
     store(anchor_step(p, n), all(0));
   }
   store(anchor_residual(p), all(DBL_MAX));
   store(fraction(p), all(1));
-}
-
-static void restart(const place *p, flags active) {
-  for (int n = 0; n < p->unknowns; ++n) {
-    const lanes x = load(iterate(p, n)), right = given(p, n, CAS_RIGHT);
-    store(iterate(p, n), choose(active & is_finite(right), bounded(p, n, x, right), x));
-  }
-  begin(p);
 }
 
 typedef struct verdict {
@@ -85,17 +117,15 @@ typedef struct verdict {
 
 static inline verdict judge(const place *p, lanes taken) {
   lanes residual = all(0);
-  flags close = flags_of(UINT8_MAX), near = close;
+  flags close = flags_of(UINT64_MAX), near = close;
   for (int n = 0; n < p->unknowns; ++n) {
-    const lanes x = load(iterate(p, n)), size = magnitude(given(p, n, CAS_SCALE)) + magnitude(x);
-    const lanes gap = magnitude(given(p, n, CAS_RIGHT) - x), step = magnitude(correction(p, n, x));
-    const lanes tolerance = ROUNDING * size + QUADRATIC * magnitude(x) + DBL_MIN;
-    residual += gap;
-    close &= step <= tolerance;
-    near &= (step <= NOISE * tolerance) & (gap <= RESIDUAL * size + DBL_MIN);
+    const lanes x = load(iterate(p, n)), right = given(p, n, CAS_RIGHT), step = correction(p, n, x);
+    residual += magnitude(right - x);
+    close &= is_last(x, right, step, given(p, n, CAS_SCALE), 1);
+    near &= is_last(x, right, step, given(p, n, CAS_SCALE), NOISE);
   }
   const flags better = residual <= load(anchor_residual(p)) * (1 - taken / 4);
-  return (verdict){residual, better, near & (close | ~better)};
+  return (verdict){residual, better, close | (near & ~better)};
 }
 
 /* Moves the active cells to their next iterates, and gives those that have not settled. */
@@ -120,10 +150,12 @@ static inline flags advance(const place *p, flags active) {
 }
 
 const cas_instruction *cas_enter_loop(const cas_instruction *instruction, cas_frame *frame) {
-  place p = place_of(instruction, frame);
-  for (; p.cell < frame->count; p.cell += LANES) {
-    for (int n = 0; n < p.unknowns; ++n) store(iterate(&p, n), given(&p, n, CAS_START));
-    begin(&p);
+  const place p = place_of(instruction, frame);
+  for (int n = 0; n < p.unknowns; ++n) {
+    const double *start = source(&p, n, CAS_START);
+    const int next = stride(&p, n, CAS_START);
+    for (double *x = iterate(&p, n), *end = x + frame->count; x < end; x += LANES, start += next)
+      store(x, load(start));
   }
   for (int word = 0; word * CAS_WORD < frame->count; ++word) {
     const int cells = frame->count - word * CAS_WORD;
@@ -146,8 +178,8 @@ static bool has_diverged(const cas_frame *frame, int cell) {
   return false;
 }
 
-/* After the first pass, a cell without an anchor had no finite residual. If its state had diverged
- * already, that is not this equation's failure, and the solution is NaN. */
+/* After one guarded pass, a cell without an anchor had no finite residual. If its state had
+ * diverged already, that is not this equation's failure, and the solution is NaN. */
 static unsigned drop_diverged(const place *p, const cas_frame *frame, unsigned active) {
   const unsigned suspect = active & bits_of(load(anchor_residual(p)) == DBL_MAX);
   for (int lane = 0; suspect >> lane; ++lane) {
@@ -158,22 +190,34 @@ static unsigned drop_diverged(const place *p, const cas_frame *frame, unsigned a
   return active;
 }
 
+/* One iteration for a word of cells, which gives those that have not settled. */
+static uint64_t step_word(place p, const cas_frame *frame, uint64_t active) {
+  const int iteration = frame->iteration;
+  if (iteration < PLAIN_ITERATIONS) {
+    uint64_t settled = active;
+    for (int n = 0; n < p.unknowns; ++n) settled &= step_plainly(&p, n, active);
+    return active & ~settled;
+  }
+  uint64_t unsettled = 0;
+  for (unsigned cell = 0; active; active >>= LANES, cell += LANES, p.cell += LANES) {
+    unsigned own = active & ((1U << LANES) - 1);
+    if (!own) continue;
+    if (iteration == PLAIN_ITERATIONS || iteration == RESTART)
+      restart(&p, flags_of(own), iteration == RESTART ? CAS_RIGHT : CAS_START);
+    else
+      own = bits_of(advance(&p, flags_of(own)));
+    if (iteration == PLAIN_ITERATIONS + 1) own = drop_diverged(&p, frame, own);
+    unsettled |= (uint64_t)own << cell;
+  }
+  return unsettled;
+}
+
 const cas_instruction *cas_repeat_loop(const cas_instruction *instruction, cas_frame *frame) {
   const int iteration = ++frame->iteration, count = frame->count;
-  unsigned any = 0;
-  for (place p = place_of(instruction, frame); p.cell < count; p.cell += LANES) {
-    uint64_t *word = &frame->unsettled[(unsigned)p.cell / CAS_WORD];
-    const unsigned shift = (unsigned)p.cell % CAS_WORD;
-    const unsigned before = *word >> shift & ((1U << LANES) - 1);
-    if (!before) continue;
-    unsigned after = before;
-    if (iteration == RESTART)
-      restart(&p, flags_of(before));
-    else
-      after = bits_of(advance(&p, flags_of(before)));
-    if (iteration == 1) after = drop_diverged(&p, frame, after);
-    *word ^= (uint64_t)(before ^ after) << shift;
-    any |= after;
+  uint64_t any = 0, *word = frame->unsettled;
+  for (place p = place_of(instruction, frame); p.cell < count; p.cell += CAS_WORD, ++word) {
+    if (*word) *word = step_word(p, frame, *word);
+    any |= *word;
   }
   if (any && iteration < MAX_ITERATIONS) return instruction - instruction->body;
   frame->mask = frame->chunk->mask;

@@ -9,6 +9,7 @@
 
 /* Groups below OF_STATE are the combinations of CAS_ALONG, CAS_ACROSS and CAS_TIME. */
 enum { OF_STATE = CAS_STATE, OF_ITERATION, GROUPS };
+enum { MAX_POWER = 8 };
 enum { MAX_DEPTH = 6 }; /* of the sums that are looked into */
 
 typedef struct product {
@@ -43,6 +44,7 @@ static bool forgives(int kind, int operand) {
   case CAS_MIN:
   case CAS_MAX:
   case CAS_RECIPROCAL:
+  case CAS_BELOW:
   case CAS_FINITE:
   case CAS_REQUIRE:
   case CAS_RESULT:
@@ -58,7 +60,7 @@ static bool forgives(int kind, int operand) {
 static void mark_exact(const rewrite *r, const bool *needed) {
   for (cas_node node = cas_node_count(r->source) - 1; node >= 0; --node) {
     const cas_subterm term = cas_term_of(r->source, node);
-    const bool exact = r->notes[node].exact && term.kind != CAS_LOOP;
+    const bool exact = r->notes[node].exact && term.kind != CAS_LOOP && term.kind != CAS_BELOW;
     for (int n = 0; needed[node] && n < CAS_OPERANDS && term.operands[n] != CAS_NONE; ++n)
       r->notes[term.operands[n]].exact |= exact || !forgives(term.kind, n);
   }
@@ -155,13 +157,23 @@ static bool divide(const rewrite *r, product *p, const cas_subterm *term) {
   return true;
 }
 
+/* A general power costs three times as much as exp(b log a), whose error grows with b log a. */
 static bool raise_to_small_power(const rewrite *r, product *p, const cas_subterm *term) {
+  cas_value *g = r->graph;
+  cas_node base = r->map[term->operands[0]];
   double power = 0;
   if (!cas_node_is_constant(r->source, term->operands[1], &power)) return false;
-  if (power != floor(power) || fabs(power) > 8) return false;
-  cas_node base = r->map[term->operands[0]];
-  if (power < 0) base = cas_unary(r->graph, CAS_RECIPROCAL, base);
-  for (int n = 0; n < (int)fabs(power); ++n) multiply(r, p, base);
+  if (!(fabs(power) <= MAX_POWER)) return false;
+  const double whole = floor(fabs(power)), rest = fabs(power) - whole;
+  if (rest == 0.5)
+    multiply(r, p, cas_unary(g, CAS_SQRT, power < 0 ? cas_unary(g, CAS_RECIPROCAL, base) : base));
+  else if (rest > 0)
+    multiply(r, p,
+             cas_unary(g, CAS_EXP,
+                       cas_binary(g, CAS_MUL, cas_node_constant(g, copysign(rest, power)),
+                                  cas_unary(g, CAS_LOG, base))));
+  if (power < 0) base = cas_unary(g, CAS_RECIPROCAL, base);
+  for (int n = 0; n < (int)whole; ++n) multiply(r, p, base);
   return true;
 }
 
@@ -217,6 +229,7 @@ static cas_node copy(const rewrite *r, cas_node node) {
   const cas_subterm term = cas_term_of(r->source, node);
   const cas_node a = term.operands[0], b = term.operands[1];
   if (term.kind == CAS_REQUIRE) return r->map[a];
+  if (term.kind == CAS_BELOW) return cas_binary(r->graph, CAS_LT, r->map[a], r->map[b]);
   if (is_transcendental(term.kind) && r->notes[node].exact && !(term.varies & CAS_STATE))
     return cas_make(r->graph, term.kind, r->map[a], b == CAS_NONE ? b : r->map[b], CAS_NONE, 1);
   const cas_node like = cas_rebuild(r->graph, r->source, node, r->map);

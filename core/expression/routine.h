@@ -48,6 +48,9 @@ enum {
   CAS_MUL_MUL_FROM,        /* d - a b c */
   CAS_MUL_ADD_MUL,         /* (a b + c) d */
   CAS_MUL_FROM_MUL,        /* (c - a b) d */
+  CAS_IF_LT,               /* a < b ? c : d */
+  CAS_IF_LE,               /* a <= b ? c : d */
+  CAS_FINITE_FROM,         /* b - finite(a) */
   CAS_LOAD,                /* a number from a table */
   CAS_BY_LANE,             /* the cas_op in `detail`, through cas_evaluate */
   CAS_WIDEN,

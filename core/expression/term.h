@@ -14,10 +14,11 @@ enum { CAS_NONE = -1, CAS_OPERANDS = 3 };
  * for the C library's very bits. */
 enum {
   CAS_RECIPROCAL = CAS_SELECT + 1, /* (a) */
-  CAS_FINITE,                      /* (a): a where it is finite, else 0 */
-  CAS_CONSTANT,                    /* (; the number's bits) */
-  CAS_INPUT,                       /* (; cas_input) */
-  CAS_INDEX,                       /* (; axis), then the other leaves in the order of cas_leaf */
+  CAS_BELOW,    /* (a, b): a < b, where either answer will do if they are close */
+  CAS_FINITE,   /* (a): a where it is finite, else 0 */
+  CAS_CONSTANT, /* (; the number's bits) */
+  CAS_INPUT,    /* (; cas_input) */
+  CAS_INDEX,    /* (; axis), then the other leaves in the order of cas_leaf */
   CAS_STEP,
   CAS_CHANNEL,
   CAS_WIDE_CHANNEL,
