@@ -6,20 +6,24 @@
 #include "expression/table.h"
 
 /* Reading a field from memory costs about as much as this many additions. */
-enum { FIELD_COST = 4 };
+enum { FIELD_COST = 4, COSTLY = FIELD_COST + 1 };
+/* A sum of many modes could otherwise take more memory than the populations. */
+enum { MAX_FIELDS = 12 };
 
-static int cost_of(int kind) {
-  if (kind == CAS_ITEM) return 0;
+/* A frugal program keeps fields only to spare calls. */
+static int cost_of(int kind, bool frugal) {
+  if (kind == CAS_ITEM || (frugal && kind != CAS_CALL)) return 0;
   if (kind == CAS_NEG || kind == CAS_ABS || (kind >= CAS_ADD && kind <= CAS_MUL)) return 1;
-  return (kind >= CAS_MIN && kind <= CAS_NE) || kind == CAS_SELECT ? 1 : FIELD_COST + 1;
+  return (kind >= CAS_MIN && kind <= CAS_NE) || kind == CAS_SELECT ? 1 : COSTLY;
 }
 
 /* The work of computing a static node in each cell, counted up to where a field pays. */
-static int static_cost(const cas_subterm *term, const unsigned char *costs) {
-  int cost = cost_of(term->kind);
+static int static_cost(const cas_subterm *term, const cas_home *homes, bool frugal) {
+  if (term->varies != (CAS_ALONG | CAS_ACROSS)) return 0;
+  int cost = cost_of(term->kind, frugal);
   for (int n = 0; n < CAS_OPERANDS && term->operands[n] != CAS_NONE; ++n)
-    cost += costs[term->operands[n]];
-  return cost > FIELD_COST ? FIELD_COST + 1 : cost;
+    cost += homes[term->operands[n]].cost;
+  return cost < COSTLY ? cost : COSTLY;
 }
 
 static cas_stage stage_of(const cas_subterm *term, int cost, bool once) {
@@ -38,44 +42,44 @@ static cas_stage stage_of(const cas_subterm *term, int cost, bool once) {
   }
 }
 
-/* For free(); NULL without memory. */
-static unsigned char *choose_stages(const cas_value *graph, bool once) {
-  unsigned char *stages = calloc(2, graph->terms.count);
-  if (!stages) return NULL;
-  unsigned char *costs = stages + graph->terms.count;
-  for (cas_node node = 0; node < cas_node_count(graph); ++node) {
-    const cas_subterm term = cas_term_of(graph, node);
-    if (term.varies == (CAS_ALONG | CAS_ACROSS)) costs[node] = static_cost(&term, costs);
-    stages[node] = stage_of(&term, costs[node], once);
-  }
-  return stages;
+static int roots_of(const cas_program *program, cas_stage stage, cas_node *roots) {
+  int count = 0;
+  for (size_t n = 0; n < program->tables.count; ++n)
+    if (program->tables.items[n].stage == stage) roots[count++] = program->tables.items[n].node;
+  return count;
 }
 
-static bool compile_stage(cas_program *program, cas_stage stage, const cas_value *graph,
-                          const unsigned char *stages, const cas_node *roots, int count,
-                          int checks) {
-  cas_routine *routine = &program->routines[stage];
-  return cas_routine_write(program, stage, graph, stages, roots, count, checks) &&
-         cas_routine_fuse(routine) && cas_routine_assemble(routine, &program->layout);
+/* Starts the program's code afresh. */
+static bool write_frame_stage(cas_program *program, const cas_value *graph, int count,
+                              cas_home *homes, bool frugal) {
+  for (cas_node node = 0; node < cas_node_count(graph); ++node) {
+    const cas_subterm term = cas_term_of(graph, node);
+    const int cost = static_cost(&term, homes, frugal);
+    homes[node] = (cas_home){stage_of(&term, cost, program->layout.once), cost, CAS_NONE};
+  }
+  cas_routine_free(&program->routines[CAS_FRAME_STAGE]);
+  program->tables.count = program->channels.count = 0;
+  return cas_routine_write(program, CAS_FRAME_STAGE, graph, homes, graph->results.items, count,
+                           cas_value_components(graph) - count);
 }
 
 /* From the frame outward, because each routine tells the earlier stages what to tabulate. */
 static bool compile(cas_program *program, const cas_value *graph, int count) {
-  unsigned char *stages = choose_stages(graph, program->layout.once);
+  cas_home *homes = calloc(graph->terms.count, sizeof *homes);
   cas_node *roots = calloc(graph->terms.count, sizeof *roots);
-  bool compiled = stages && roots &&
-                  compile_stage(program, CAS_FRAME_STAGE, graph, stages, graph->results.items,
-                                count, cas_value_components(graph) - count);
-  for (int stage = CAS_FRAME_STAGE - 1; compiled && stage >= 0; --stage) {
-    int tables = 0;
-    for (size_t n = 0; n < program->tables.count; ++n)
-      if ((int)program->tables.items[n].stage == stage)
-        roots[tables++] = program->tables.items[n].node;
-    if (tables > 0) compiled = compile_stage(program, stage, graph, stages, roots, tables, 0);
+  bool done = homes && roots && write_frame_stage(program, graph, count, homes, false);
+  if (done && roots_of(program, CAS_FIELD_STAGE, roots) > MAX_FIELDS)
+    done = write_frame_stage(program, graph, count, homes, true);
+  for (int stage = CAS_FRAME_STAGE; done && stage >= 0; --stage) {
+    cas_routine *routine = &program->routines[stage];
+    const int tables = roots_of(program, stage, roots);
+    if (tables > 0) done = cas_routine_write(program, stage, graph, homes, roots, tables, 0);
+    if (tables > 0 || stage == CAS_FRAME_STAGE)
+      done = done && cas_routine_fuse(routine) && cas_routine_assemble(routine, &program->layout);
   }
   free(roots);
-  free(stages);
-  return compiled;
+  free(homes);
+  return done;
 }
 
 static cas_status build(cas_program *program, cas_value *graph, int count, const uint64_t *fluid,

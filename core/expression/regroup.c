@@ -158,22 +158,22 @@ static bool divide(const rewrite *r, product *p, const cas_subterm *term) {
 }
 
 /* A general power costs three times as much as exp(b log a), whose error grows with b log a. */
+static cas_node fractional_power(cas_value *g, cas_node base, double power) {
+  if (power == 0.5) return cas_unary(g, CAS_SQRT, base);
+  const cas_node logarithm = cas_unary(g, CAS_LOG, base);
+  return cas_unary(g, CAS_EXP, cas_binary(g, CAS_MUL, cas_node_constant(g, power), logarithm));
+}
+
 static bool raise_to_small_power(const rewrite *r, product *p, const cas_subterm *term) {
-  cas_value *g = r->graph;
   cas_node base = r->map[term->operands[0]];
-  double power = 0;
+  double power = 0, whole = 0;
   if (!cas_node_is_constant(r->source, term->operands[1], &power)) return false;
   if (!(fabs(power) <= MAX_POWER)) return false;
-  const double whole = floor(fabs(power)), rest = fabs(power) - whole;
-  if (rest == 0.5)
-    multiply(r, p, cas_unary(g, CAS_SQRT, power < 0 ? cas_unary(g, CAS_RECIPROCAL, base) : base));
-  else if (rest > 0)
-    multiply(r, p,
-             cas_unary(g, CAS_EXP,
-                       cas_binary(g, CAS_MUL, cas_node_constant(g, copysign(rest, power)),
-                                  cas_unary(g, CAS_LOG, base))));
-  if (power < 0) base = cas_unary(g, CAS_RECIPROCAL, base);
-  for (int n = 0; n < (int)whole; ++n) multiply(r, p, base);
+  const double rest = modf(power, &whole);
+  if (rest != 0) multiply(r, p, fractional_power(r->graph, base, rest));
+  if (rest < 0) base = cas_unary(r->graph, CAS_ABS, base); /* -0 too gives +infinity */
+  if (power < 0) base = cas_unary(r->graph, CAS_RECIPROCAL, base);
+  for (int n = abs((int)whole); n > 0; --n) multiply(r, p, base);
   return true;
 }
 

@@ -8,7 +8,7 @@ typedef struct writer {
   cas_routine *routine;
   cas_stage stage;
   const cas_value *graph;
-  const unsigned char *stages;
+  cas_home *homes;
   bool *needed;
   int *slots;    /* by node */
   cas_node open; /* the first node after the last loop */
@@ -62,15 +62,15 @@ static cas_section section_for(unsigned varies) {
 }
 
 static bool is_foreign(const writer *w, cas_node node) {
-  return w->stages[node] != CAS_FRAME_STAGE && w->stages[node] != w->stage;
+  return w->homes[node].stage != CAS_FRAME_STAGE && w->homes[node].stage != w->stage;
 }
 
 static int table_for(writer *w, cas_node node) {
-  cas_program *program = w->program;
-  for (size_t n = 0; n < program->tables.count; ++n)
-    if (program->tables.items[n].node == node) return (int)n;
-  PUSH(w, program->tables, ((cas_table){.stage = w->stages[node], .node = node}));
-  return (int)program->tables.count - 1;
+  cas_home *home = &w->homes[node];
+  if (home->table != CAS_NONE) return home->table;
+  home->table = (int)w->program->tables.count;
+  PUSH(w, w->program->tables, ((cas_table){.stage = home->stage, .node = node}));
+  return home->table;
 }
 
 static int write_table(writer *w, cas_node node) {
@@ -184,17 +184,14 @@ static int write_loop(writer *w, cas_node node) {
   return loop.out;
 }
 
-/* Tables are filled in double, and from the first number alone of a uniform slot. */
-static void write_result(writer *w, cas_node node) {
-  cas_routine *routine = w->routine;
-  int slot = w->slots[node];
-  if (w->stage == CAS_FRAME_STAGE && w->program->layout.narrow_results)
-    slot = is_narrow_channel(w, node) ? slot - 1 : convert(w, CAS_NARROW, slot, false);
-  else if (w->stage == CAS_FRAME_STAGE)
-    slot = spread(w, slot, false);
-  if (slot_at(w, slot).moves)
-    PUSH(w, routine->moving, ((cas_binding){slot, (int)routine->results.count}));
-  PUSH(w, routine->results, slot);
+/* Results that are one node share a slot. Tables take theirs as they are. */
+static int result_slot(writer *w, const cas_node *roots, int n) {
+  const int slot = w->slots[roots[n]];
+  if (w->stage != CAS_FRAME_STAGE || w->failed) return slot;
+  for (int earlier = 0; earlier < n; ++earlier)
+    if (roots[earlier] == roots[n]) return w->routine->results.items[earlier];
+  if (!w->program->layout.narrow_results) return spread(w, slot, false);
+  return is_narrow_channel(w, roots[n]) ? slot - 1 : convert(w, CAS_NARROW, slot, false);
 }
 
 static void write_all(writer *w, const cas_node *roots, int count, int checks) {
@@ -211,20 +208,15 @@ static void write_all(writer *w, const cas_node *roots, int count, int checks) {
     w->slots[node] = loop ? write_loop(w, node) : write_term(w, node);
   }
   for (int n = 0; n < count; ++n) {
-    int same = 0;
-    while (roots[same] != roots[n]) ++same;
-    if (same == n || w->failed || slot_at(w, w->routine->results.items[same]).moves) {
-      write_result(w, roots[n]);
-    } else {
-      const int slot = w->routine->results.items[same];
-      PUSH(w, w->routine->results, slot);
-    }
+    const int slot = result_slot(w, roots, n);
+    PUSH(w, w->routine->results, slot);
+    if (slot_at(w, slot).moves) PUSH(w, w->routine->moving, ((cas_binding){slot, n}));
   }
 }
 
 bool cas_routine_write(cas_program *program, cas_stage stage, const cas_value *graph,
-                       const unsigned char *stages, const cas_node *roots, int count, int checks) {
-  writer w = {program, &program->routines[stage], stage, graph, .stages = stages};
+                       cas_home *homes, const cas_node *roots, int count, int checks) {
+  writer w = {program, &program->routines[stage], stage, graph, .homes = homes};
   w.needed = calloc(graph->terms.count, sizeof *w.needed);
   w.slots = calloc(graph->terms.count, sizeof *w.slots);
   w.failed = !w.needed || !w.slots;
@@ -242,4 +234,5 @@ void cas_routine_free(cas_routine *routine) {
   free(routine->channels.items);
   free(routine->tables.items);
   free(routine->moving.items);
+  *routine = (cas_routine){0};
 }

@@ -23,6 +23,13 @@ typedef enum cas_stage {
   CAS_STAGES
 } cas_stage;
 
+/* Where a node is computed, and its table once some other stage has asked for one. */
+typedef struct cas_home {
+  cas_stage stage;
+  int cost; /* of computing it in each cell, if it could be a field */
+  int table;
+} cas_home;
+
 /* How often a routine runs an instruction. Only CAS_EACH_CHUNK has slots that vary. */
 typedef enum cas_section {
   CAS_AT_START,
@@ -155,9 +162,9 @@ struct cas_frame {
 };
 
 /* Writes the routine of a stage, for `count` results and then `checks` more roots. Where it needs
- * a node whose stage, in `stages`, is another, it adds a table to the program. */
+ * a node whose home is another stage, it adds a table to the program. */
 bool cas_routine_write(cas_program *program, cas_stage stage, const cas_value *graph,
-                       const unsigned char *stages, const cas_node *roots, int count, int checks);
+                       cas_home *homes, const cas_node *roots, int count, int checks);
 /* Merges instructions whose result has one use into the user. */
 bool cas_routine_fuse(cas_routine *routine);
 /* Orders the code by section and gives out registers. All three are false without memory. */

@@ -172,6 +172,21 @@ static void test_special_numbers(void) {
   CHECK(evaluate(&nothing, 1).status == CAS_OK && got[0][1] == 0 && isnan(got[0][6]));
 }
 
+static void test_constant_powers(void) {
+  static const double bases[] = {0, -0., 1, -1, 1e-9, 0.3, -2.5, 4e7, INFINITY, NAN};
+  static const double powers[] = {0, 3, 8, -1, -4, 0.5, -0.5, 1.5, -1.3, 0.15, 9.5};
+  for (int x = 0; x < NX; ++x) channels[0][x] = bases[x % 10];
+  for (size_t n = 0; n < sizeof powers / sizeof *powers; ++n) {
+    new_graph();
+    const cas_node result = BINARY(POW, CHANNEL(0), NUMBER(powers[n]));
+    CHECK(evaluate(&result, 1).status == CAS_OK);
+    for (int x = 0; x < 10; ++x) {
+      const double value = pow(bases[x], powers[n]);
+      CHECK(same(got[0][x], value) || near(got[0][x] / value, 1, 3e-15));
+    }
+  }
+}
+
 /* The second has exponents of opposite signs, each of which would overflow by itself. */
 static void test_exponentials_of_sums(void) {
   new_graph();
@@ -217,6 +232,7 @@ static void test_noise(void) {
 static void tests(void) {
   test_random_graphs();
   test_special_numbers();
+  test_constant_powers();
   test_exponentials_of_sums();
   test_long_chain();
   test_noise();

@@ -92,6 +92,12 @@ static void test_fields_only_where_they_pay(void) {
   CHECK(bytes_for(BINARY(MUL, waves, UNARY(COS, STEP)), false) < field / 10);
   CHECK(bytes_for(BINARY(MUL, costly, UNARY(COS, STEP)), false) / field == 1);
   CHECK(bytes_for(costly, true) < field / 10);
+  cas_node modes = NUMBER(0);
+  for (int k = 1; k <= 40; ++k) {
+    const cas_node mode = UNARY(SIN, BINARY(ADD, TIMES(k, INDEX(0)), INDEX(1)));
+    modes = BINARY(ADD, modes, BINARY(MUL, mode, UNARY(COS, TIMES(k, STEP))));
+  }
+  CHECK(bytes_for(modes, false) < field);
 }
 
 static void test_failing_calls(void) {
