@@ -151,6 +151,11 @@ describe("a job of several ranks", function()
     assert.same({ "flow.vtk.series", "flow_000000.vtk", "state" }, files.list(path "3"))
   end)
 
+  it("refuses a path that Open MPI would crash on", function()
+    local folder = path(("deep/"):rep(50))
+    helpers.contains(launch(2, "spec/mpi/mishap.lua out=" .. folder), "230 bytes at most")
+  end)
+
   it("reports a divergence as one process does", function()
     ends_with("divergence", (assert(run(1, "divergence"):match("[^\n]*diverged[^\n]*"))))
     assert.equal(10, saved_step())

@@ -76,7 +76,7 @@ describe("cas.series", function()
 
   it("picks columns by name or number, in any encoding", function()
     local text = "n,Zeit,d\233bit,p\n1,0,2,20\n2,4,6,60\n"
-    assert.same({ 30, 3 }, { series(text, { time = "zeit", column = { 4, "débit" } })(1) })
+    assert.same({ 30, 3 }, { series(text, { time = "zeit", column = { 4, "DÉBIT" } })(1) })
     helpers.fails(function() series(text, { column = "Zeti" }) end, 'did you mean "Zeit"')
   end)
 

@@ -55,7 +55,9 @@ static cas_status choose_names(cas_sink *sink, cas_error *error) {
   struct stat existing;
   if (path[strlen(path) - 1] == '/' || (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode)))
     return refuse(sink, "it is a folder or a device, not a file", error);
-  if (!realpath(path, sink->target)) (void)snprintf(sink->target, sizeof sink->target, "%s", path);
+  const bool is_link = lstat(path, &existing) == 0 && S_ISLNK(existing.st_mode);
+  if (!is_link || !realpath(path, sink->target))
+    (void)snprintf(sink->target, sizeof sink->target, "%s", path);
   (void)snprintf(sink->partial, sizeof sink->partial, "%s" SUFFIX, sink->target);
   return CAS_OK;
 }

@@ -1,6 +1,7 @@
 /* The table of parallel/comm.h, over standard MPI. It needs no symbol of libcascata. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "cascata_mpi.h"
 #include "parallel/comm.h"
@@ -103,6 +104,9 @@ static cas_status file_status(int code, cas_error *error) {
 }
 
 static cas_status open_file(cas_comm *comm, const char *path, cas_error *error) {
+#ifdef OPEN_MPI /* It adds a suffix to the path in a buffer of 256 bytes, and does not check. */
+  if (strlen(path) > 235) return fail(error, CAS_IO, "Open MPI needs a path of 230 bytes at most");
+#endif
   transport *self = transport_of(comm);
   const int code =
       MPI_File_open(self->communicator, path, MPI_MODE_WRONLY, MPI_INFO_NULL, &self->file);

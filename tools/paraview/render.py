@@ -1,6 +1,6 @@
 """Opens a series in ParaView, lists what it finds, and renders the last frame with bodies hidden.
 
-Usage: xvfb-run pvpython render.py SERIES PICTURE [FIELD]
+Usage: xvfb-run -a pvpython render.py SERIES PICTURE [FIELD]
 """
 
 import sys
@@ -20,7 +20,10 @@ def main(series: str, picture: str, field: str = "velocity") -> None:
     if "mask" in arrays:
         source = simple.Threshold(source, Scalars=["POINTS", "mask"])
         source.LowerThreshold = source.UpperThreshold = 0
-    view = simple.CreateRenderView(ViewSize=[1000, 600], ViewTime=times[-1])
+    view = simple.CreateRenderView(ViewSize=[1000, 600])
+    scene = simple.GetAnimationScene()
+    scene.UpdateAnimationUsingDataTimeSteps()
+    scene.AnimationTime = view.ViewTime = times[-1]
     display = simple.Show(source, view)
     display.SetRepresentationType("Surface")
     simple.ColorBy(display, ("POINTS", field))

@@ -136,6 +136,14 @@ local function columns_named(headers, test)
   return found
 end
 
+--- In lower case, the accented letters of Latin-1 included.
+---@param name string
+---@return string
+local function fold(name)
+  return (name:gsub("%f[^\195][\128-\158]", function(byte) return string.char(byte:byte() + 32) end)
+    :gsub("[A-Z]", string.lower))
+end
+
 --- "t" but not "T", which is more often a temperature.
 ---@param name string
 ---@return any
@@ -151,7 +159,7 @@ local function find_column(options, headers, wanted)
   if type(wanted) == "number" then return wanted end
   local found = columns_named(headers, function(name) return name == wanted end)
   if #found == 0 then
-    found = columns_named(headers, function(name) return name:lower() == wanted:lower() end)
+    found = columns_named(headers, function(name) return fold(name) == fold(wanted) end)
   end
   if #found == 1 then return found[1] end
   local header = headers[#headers]

@@ -3,6 +3,7 @@ local numbers = {}
 
 local LONGEST = 100
 local OTHER_MARK = { ["."] = ",", [","] = "." }
+local EXPONENT = "^[eEdD]([+-]?[0-9][0-9]?[0-9]?[0-9]?)$"
 local MINUS = "\226\136\146"
 --- No-break, thin and narrow spaces, and the typographic apostrophe.
 local GROUP_MARKS = { "\194\160", "\226\128\137", "\226\128\175", "\226\128\153" }
@@ -20,7 +21,18 @@ local function ungroup(text, mark)
   return head .. tail:gsub("[^0-9]", "")
 end
 
---- The finite number in a cell, if it reads as one with that decimal mark.
+--- With no decimal mark left, `tonumber` is the same in every locale.
+---@param whole string with its sign
+---@param fraction string
+---@param rest string an exponent, or nothing
+---@return number? nil unless it is finite
+local function compose(whole, fraction, rest)
+  local exponent = rest == "" and 0 or tonumber(rest:match(EXPONENT) or "")
+  local number = exponent and tonumber(whole .. fraction .. "e" .. exponent - #fraction)
+  return number and number - number == 0 and number or nil
+end
+
+--- The number in a cell, if it reads as one with that decimal mark.
 ---@param cell string
 ---@param decimal "."|","
 ---@return number?
@@ -32,13 +44,9 @@ function numbers.read(cell, decimal)
   end
   local sign, body, rest = cell:match("^([+-]?)([0-9., ']+)(.*)$")
   if not sign then return nil end
-  local exponent = rest == "" and "0" or rest:match("^[eEdD]([+-]?[0-9][0-9]?[0-9]?[0-9]?)$")
   local whole, fraction = body:match("^([^" .. decimal .. "]*)[" .. decimal .. "]?([0-9]*)$")
   whole = whole and ungroup(whole, OTHER_MARK[decimal])
-  if not (exponent and whole) or whole .. fraction == "" then return nil end
-  -- With no decimal mark left, `tonumber` is the same in every locale.
-  local number = tonumber(sign .. whole .. fraction .. "e" .. tonumber(exponent) - #fraction)
-  return number - number == 0 and number or nil
+  return whole and compose(sign .. whole, fraction, rest)
 end
 
 --- Whether a cell reads as a number with either mark.
@@ -56,6 +64,16 @@ local IMPLIED = { [","] = ".", [" "] = ".", [";"] = "," }
 ---@field proof? string the first cell that showed it
 ---@field line? integer of that cell
 ---@field grouped? boolean the other mark has been seen to group thousands
+
+--- The number in a cell of the usual kind, which has no mark but the file's; nil for the rest.
+---@param style cascata.NumberStyle
+---@param cell string
+---@return number?
+function numbers.plain(style, cell)
+  local whole, mark, fraction, rest = cell:match("^([+-]?[0-9]+)([.,]?)([0-9]*)(.*)$")
+  local usual = #cell <= LONGEST and (mark == "" or mark and mark == style.decimal)
+  return usual and compose(whole, fraction, rest) or nil
+end
 
 --- Learns from a cell that reads with one mark only. False if it goes against an earlier cell.
 ---@param style cascata.NumberStyle
