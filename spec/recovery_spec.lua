@@ -42,6 +42,30 @@ describe("a run that is cut short", function()
     files.assert_same(path "whole", path "moved")
   end)
 
+  it("carries on the tables that the simulations of a sweep share", function()
+    local case = helpers.write(path "sweep.lua", [[
+      local cas = require "cascata"
+      local P, n = cas.params { out = "out", die_in = 0 }, 0
+      local columns = { n = function() return n end }
+      local history = cas.csv { path = P.out .. "/history.csv", columns = columns }
+      local results = cas.csv { path = P.out .. "/results.csv", columns = columns }
+      while n < 3 do
+        n = n + 1
+        local sim = require("spec.support.helpers").box()
+        sim:every({ steps = 2 }, history)
+        sim:every({ steps = 4 }, cas.checkpoint { path = P.out .. "/state" .. n })
+        sim:at({ steps = 7 }, function() if n == P.die_in then os.execute "kill -9 $PPID" end end)
+        sim:run { until_step = 8 }
+        results(sim)
+      end]])
+    for _, words in ipairs { "out=whole", "out=run die_in=3", "out=run" } do
+      helpers.shell(("%s --resume %s %s; exit"):format(helpers.launcher, case,
+        words:gsub("out=", "out=" .. path() .. "/")))
+    end
+    assert.equal(1 + 3 * 5, #files.csv(path "run/history.csv"))
+    files.assert_same(path "whole", path "run")
+  end)
+
   -- A limit on the size of files, in blocks of 512 bytes, lets all but the checkpoint through. Its
   -- signal kills the process in the middle of a save; ignored, it acts as a full disk.
   local LIMIT = "ulimit -c 0; ulimit -f 18;"

@@ -10,6 +10,7 @@ local core = require "cascata.core"
 ---@field at? number[]|number[][]
 ---@field line? { from: number[], to: number[], points?: integer }
 ---@field header? string of the file that this action has been writing
+---@field ordinal? integer the launcher's number for the last simulation that it served
 local Csv = action.class("csv")
 
 --- A cell as RFC 4180 writes it. An apostrophe keeps a spreadsheet from taking text for a formula.
@@ -54,19 +55,20 @@ local function format(sim, sheet)
   return lines[0], table.concat(lines)
 end
 
---- The header and the whole rows before `step`. A line feed inside quotes ends no row.
+--- The header and the whole rows, up to the last one before `step`: in a sweep's file, the rows of
+--- earlier simulations stay. A line feed inside quotes ends no row.
 ---@param text string
 ---@param header string
 ---@param step integer
 ---@return string
 local function rows_before(text, header, step)
-  local kept, quoted = #header, false
+  local kept, row, quoted = #header, #header + 1, false
   for after, mark in text:gmatch('()(["\n])') do
     if mark == '"' then
       quoted = not quoted
-    elseif not quoted and after > kept then
-      if (tonumber(text:match("^[0-9]*", kept + 1)) or step) >= step then break end
-      kept = after
+    elseif not quoted and after >= row then
+      if (tonumber(text:match("^[0-9]*", row)) or step) < step then kept = after end
+      row = after + 1
     end
   end
   return text:sub(1, kept)
@@ -137,9 +139,9 @@ end
 function Csv:write(sim)
   local header, rows = format(sim, self:sheet(sim))
   local journal, how = action.journal(sim, self.path)
-  if how == "rewind" and journal.loads == sim._loads and journal.writer ~= self then
-    how = "end"
-  end
+  local shares_step = journal.loads == sim._loads and journal.writer ~= self
+  local next_in_sweep = self.header and not journal.step and self.ordinal ~= sim._note.ordinal
+  if how == "rewind" and (shares_step or next_in_sweep) then how = "end" end
   if how == "rewind" then
     local text = core.read_file(sim._handle, self.path) or ""
     if text == "" then text = header end
@@ -152,7 +154,8 @@ function Csv:write(sim)
   else
     core.write_file(sim._handle, self.path, header .. rows)
   end
-  self.header, journal.header, journal.writer = header, header, self
+  self.header, self.ordinal = header, sim._note.ordinal
+  journal.header, journal.writer = header, self
   action.record(sim, journal)
   return self.path
 end
