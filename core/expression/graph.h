@@ -24,7 +24,6 @@ bool cas_node_is_constant(const cas_value *graph, cas_node node, double *number)
 
 /* CAS_OK unless the value is NULL or a builder has spoiled it. */
 cas_status cas_value_status(const cas_value *value, cas_error *error);
-int cas_value_components(const cas_value *value);
 cas_node cas_value_result(const cas_value *value, int component);
 /* Whether a result depends on an input from `first` to `last`. */
 bool cas_value_reads(const cas_value *value, int first, int last);

@@ -128,6 +128,7 @@ CAS_API cas_node cas_node_array(cas_value *value, const cas_array *array, int co
 CAS_API void cas_node_call(cas_value *value, const cas_call *call, cas_node *results);
 /* Appends a component. */
 CAS_API void cas_value_add_result(cas_value *value, cas_node node);
+CAS_API int cas_value_components(const cas_value *value);
 
 /* Whole values for the common cases; NULL without memory. An array that is one cell thick along an
  * axis serves every cell along it. A function's arguments are the listed inputs. */
