@@ -89,6 +89,8 @@ describe("the launcher", function()
       [CASE .. "print(simm)"] = "case.lua:9: undefined global 'simm'; did you mean \"sim\"?",
       ["\nlocal x = sin(1)"] = "case.lua:2: undefined global 'sin'; did you mean math.sin?",
       ["x = = 1"] = "case.lua:1: unexpected symbol near '='",
+      ["\27Lua"] = "case.lua starts with an escape character",
+      ["x = \226\136\146 1"] = "case.lua:1: unexpected symbol near '<\\226>'; outside strings",
       ["error {}"] = "case.lua:1: the case raised a table",
       ['local cas = require "cascata"\nreturn cas.simulation {}'] =
         "case.lua:2: lattice is missing",

@@ -150,6 +150,22 @@ describe("as a guest", function()
     assert.equal("0.0001\t:11:\n", (helpers.shell(helpers.lua .. " -e " .. helpers.quote(script))))
   end)
 
+  it("it reads parameters and words its errors with a decimal point in any locale", function()
+    local folder = helpers.folder()
+    finally(function() helpers.remove(folder) end)
+    helpers.write(folder .. "/rules",
+      'LC_NUMERIC\ndecimal_point ","\ngrouping -1\nEND LC_NUMERIC\n')
+    helpers.write(folder .. "/case.lua", [[
+      if not os.setlocale("comma", "numeric") then os.exit(77) end
+      local tau = require("cascata").params { tau = 1.5 }.tau
+      require("spec.support.helpers").box { fluid = { tau = tau } }
+    ]])
+    local output, status = helpers.shell(("cd %s; localedef -c -i ./rules ./comma; LOCPATH=. %s")
+      :format(helpers.quote(folder), helpers.lua .. " case.lua tau=0.25"))
+    if status == 77 then return pending("localedef cannot make a locale here") end
+    helpers.contains(output, "fluid.tau is 0.25")
+  end)
+
   it("it keeps its notices, and passes them to a log", function()
     local lines = {}
     function cas.hooks.log(line) lines[#lines + 1] = line end

@@ -15,7 +15,10 @@ function loader.text(bytes, name)
   local text = encoding.unmark(bytes):gsub("^#[^\r\n]*", "")
   local chunk, failure = core.load_text(text, "@" .. name)
   if chunk then return chunk end
-  if text:find("\0", 1, true) then
+  if text:find("^\27") then
+    failure = name .. " starts with an escape character: it is compiled Lua or terminal output; "
+      .. "give the source text"
+  elseif text:find("\0", 1, true) then
     failure = name .. " holds zero bytes: it is UTF-16 without a byte-order mark, or not text; "
       .. "save it as UTF-8"
   elseif failure:find("near '<\\%d+>'") then
