@@ -85,6 +85,7 @@ describe("the launcher", function()
   end)
 
   it("gives each error one line, with the case's file and line", function()
+    local tail_call = launch("print(jit)") == "nil\n" and "case.lua:2:" or "case.lua:"
     for source, expected in pairs {
       [CASE .. "print(simm)"] = "case.lua:9: undefined global 'simm'; did you mean \"sim\"?",
       ["\nlocal x = sin(1)"] = "case.lua:2: undefined global 'sin'; did you mean math.sin?",
@@ -92,8 +93,7 @@ describe("the launcher", function()
       ["\27Lua"] = "case.lua starts with an escape character",
       ["x = \226\136\146 1"] = "case.lua:1: unexpected symbol near '<\\226>'; outside strings",
       ["error {}"] = "case.lua:1: the case raised a table",
-      ['local cas = require "cascata"\nreturn cas.simulation {}'] =
-        "case.lua:2: lattice is missing",
+      ['local cas = require "cascata"\nreturn cas.simulation {}'] = tail_call .. " lattice is",
       [CASE:gsub("P.push %*", "pushh *")] = "case.lua:5: fluid.force: undefined global 'pushh'",
     } do
       local output, status = launch(source, "-q case.lua")

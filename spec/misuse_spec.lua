@@ -38,7 +38,7 @@ describe("misuse", function()
 
   it("from inside a force function is an error that loses nothing", function()
     for _, compile in ipairs { true, false } do
-      for _, name in ipairs { "step", "run", "load", "save", "close", "mean", "stream" } do
+      for _, name in ipairs { "step", "run", "load", "save", "close", "mean", "stream", "time" } do
         local sim, armed
         local argument = ({ load = "x", save = "x", mean = "ux", run = { until_step = 9 } })[name]
         sim = cas.simulation {

@@ -38,6 +38,8 @@ describe("a run to a steady state", function()
 
   it("does not take a slow drift for rest", function()
     assert.equal("until_step", reason(cell { tau = 1, initial = 1, source = 1e-10 }, 1e-3, 2e4))
+    local trace = box { scalars = { c = { tau = 1, source = 1e-20 } } }
+    assert.equal("until_step", reason(trace, 1e-3, 2e3))
   end)
 
   it("waits for a slow transient behind a fast one", function()
@@ -85,6 +87,18 @@ describe("a run to a steady state", function()
       assert.equal("steady", reason(sim, 1e-20))
       assert.is_true(sim:error("ux", exact) < reachable)
       helpers.contains(sim:notices()[1], "finer than " .. precision .. " precision")
+    end
+  end)
+
+  it("ends around a curved wall, which keeps the mass only to rounding", function()
+    for _, precision in ipairs { "double", "single" } do
+      local sim = box {
+        cells = { 14, 12 }, precision = precision, fluid = { tau = 0.9, force = { 1e-8, 0 } },
+        scalars = { T = { tau = 1, initial = 1 } },
+        bodies = { post = cas.wall { shape = cas.circle { center = { 4.3, 4.1 }, radius = 2.9 } } },
+      }
+      assert.equal("steady", reason(sim, 1e-9, 5e4), precision)
+      assert.near(1e-8 * sim:integral(1), sim:force("post"), 1e-10)
     end
   end)
 

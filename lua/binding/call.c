@@ -30,8 +30,9 @@ cas_lua_handle *cas_lua_open_handle(lua_State *L, int index) {
 cas_simulation *cas_lua_simulation(lua_State *L, int index) {
   const cas_lua_handle *handle = cas_lua_open_handle(L, index);
   if (handle->busy)
-    cas_lua_fail(L, "the simulation is in use: a function that it is evaluating cannot step, read, "
-                    "save, load or close it; read the state from p, or do this in an action");
+    cas_lua_fail(L,
+                 "the simulation is in use: a function that it is evaluating cannot step, read, "
+                 "save, load or close it; read p.t and the state from p, or do this in an action");
   return handle->simulation;
 }
 

@@ -149,8 +149,9 @@ static int check(lua_State *L) {
   return end_or_report(&call, cas_check(simulation, &call.error));
 }
 
+/* Functions are called ahead of the clock, so they may not ask for it either. */
 static int steps(lua_State *L) {
-  lua_pushinteger(L, (lua_Integer)cas_steps(cas_lua_open_handle(L, 1)->simulation));
+  lua_pushinteger(L, (lua_Integer)cas_steps(cas_lua_simulation(L, 1)));
   return 1;
 }
 

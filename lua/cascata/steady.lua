@@ -16,6 +16,7 @@ local CONFIRMATIONS = 3 -- looks in a row that must agree
 local MEMORY = 13 -- looks that are kept: enough for the window to double
 local SLOWER = 1000 -- how much slower a hidden transient is taken to be
 local NOISE, STALL = 4, 256 -- in roundings: a change that is surely noise, and one that may be
+local CREEP = 2 ^ -52 -- curved and moving walls keep the density only to this, in each step
 local EPSILON = { double = 2 ^ -52, single = 2 ^ -23 }
 local PRESSURE, UX, SCALAR = 8, 9, 0x100 -- of `cas_input`
 
@@ -133,8 +134,9 @@ end
 ---@param changes number[] the latest first
 ---@param windows integer[]
 ---@param rounding number
+---@param creep number what rounding alone may add in every step
 ---@return number
-local function remaining(changes, windows, rounding)
+local function remaining(changes, windows, rounding, creep)
   local latest, oldest = changes[1], changes[#changes]
   if latest == math.huge then return latest end
   if latest <= NOISE * rounding then return 0 end
@@ -146,6 +148,7 @@ local function remaining(changes, windows, rounding)
     rates[n] = decay_rate(changes, windows, rounding, n)
     falling = falling and (n == 1 or rates[n - 1] < rates[n])
   end
+  if rates[1] and rates[1] * windows[1] < 0.01 and latest <= creep * windows[1] then return 0 end
   if (rates[1] or 0) == 0 then return math.huge end
   -- A rate that keeps falling is the sign of a slower transient under this one.
   local hidden = falling and rates[2] and SLOWER * (1 - rates[1] / rates[2]) or 0
@@ -166,7 +169,8 @@ function Steady:estimate()
     local changes, of_fluid = record.fields[n], self.sim._fluid and n <= 2
     -- The fluid's populations hold the velocity and three times the pressure, and round both.
     local stored = of_fluid and math.max(sizes[1], 3 * sizes[2]) or sizes[n]
-    local left = remaining(changes, record.windows, EPSILON[self.sim._precision] * stored)
+    local creep = self.sim._fluid and CREEP * (of_fluid and 1 or sizes[n]) or 0
+    local left = remaining(changes, record.windows, EPSILON[self.sim._precision] * stored, creep)
     local scale = math.max(sizes[n], math.min(record.tolerance, 1e-3) * changes.peak,
       field.name == "pressure" and sizes[1] ^ 2 or 0)
     if left == math.huge then return left end

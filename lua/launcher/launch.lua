@@ -30,15 +30,18 @@ end
 
 --- An error as one line that starts with the case's place.
 ---@param failure any
+---@param path string the case's, for where a tail call has lost the line
 ---@return string
-local function describe_failure(failure)
+local function describe_failure(failure, path)
   if type(failure) ~= "string" then
     local meta = getmetatable(failure)
     return check.where() .. (type(meta) == "table" and meta.__tostring and tostring(failure)
       or "the case raised " .. check.show(failure))
   end
   if failure:find("^[^\n]-:%d+:") and not failure:find("^cascata%.") then return failure end
-  return check.where() .. failure
+  local place = check.where()
+  if place == "" and not failure:find(path, 1, true) then place = path .. ": " end
+  return place .. failure
 end
 
 --- Every process must end, and the one that knows the cause must be heard first. An error that all
@@ -81,7 +84,7 @@ local function run_case(parsed, system, console, size)
   local ok, message = xpcall(function()
     session:finish(loader.file(parsed.case)((table.unpack or unpack)(parsed.words)))
   end, function(failure)
-    local text, snapshot = describe_failure(failure), session:snapshot(failure)
+    local text, snapshot = describe_failure(failure, parsed.case), session:snapshot(failure)
     if parsed.traceback then text = debug.traceback(text, 2) end
     return snapshot and text .. "\n" .. snapshot or text
   end)
