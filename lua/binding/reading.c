@@ -1,5 +1,4 @@
 /* Reading a simulation. Vectors and components come back as lists. */
-#include "expression/graph.h"
 #include "fields.h"
 #include "value.h"
 
