@@ -5,6 +5,9 @@
 #include "boundary/links.h"
 #include "collision/vector.h"
 
+static const real signs[CAS_SITE_KINDS] = {1, 1, 1, [CAS_HELD] = -1};
+static const real calming[CAS_SITE_KINDS] = {[CAS_CURVED] = CAS_CALMING, [CAS_HELD] = CAS_CALMING};
+
 static uint64_t bits_of(double number) {
   uint64_t bits = 0;
   memcpy(&bits, &number, sizeof bits);
@@ -54,8 +57,8 @@ static void apply_fluid(const cas_links *links, const cas_leak *leak, int64_t st
   if (!links->sites.rows) return;
 
   const cas_slots *next = cas_storage_slots(storage, step + 1, y, z);
-  const real signs[CAS_SITE_KINDS] = {1, 1, -1},
-             refunds[CAS_SITE_KINDS] = {0, (real)leak->refund, 0};
+  const real refunds[CAS_SITE_KINDS] = {
+      [CAS_SLIDING] = (real)leak->refund, [CAS_CURVED] = (real)leak->refund};
   const real *drives = links->sites.coefficients;
   const cas_site *sites = links->sites.list.items;
   for (size_t n = links->sites.rows[index], end = links->sites.rows[index + 1]; n < end; ++n) {
@@ -74,16 +77,19 @@ static uint64_t finish_fluid(const cas_links *links, const cas_leak *leak, int64
   char *row = storage->data + cas_storage_row(storage, y, z);
   const cas_slots *now = cas_storage_slots(storage, step, y, z),
                   *next = cas_storage_slots(storage, step + 1, y, z);
-  const real signs[CAS_SITE_KINDS] = {1, 1, -1};
+  real *returned = links->returned;
   const double bias = leak->bias;
   const cas_site *sites = links->sites.list.items;
   const size_t first = links->sites.rows[index], end = links->sites.rows[index + 1];
   uint64_t gained = -(end - first) * bits_of(bias);
   for (size_t n = first; n < end; ++n) {
     const cas_site site = sites[n];
-    real *returning = AT(next->out[site.heading]) + site.x;
-    *returning += signs[site.kind] * (real)site.kappa * AT(next->in[site.heading])[site.x];
-    gained += bits_of((double)*returning - AT(now->out[site.heading])[site.x] + bias);
+    real *slot = AT(next->out[site.heading]) + site.x;
+    real returning =
+        *slot + signs[site.kind] * (real)site.kappa * AT(next->in[site.heading])[site.x];
+    returning += calming[site.kind] * (returned[n] - returning);
+    *slot = returned[n] = returning;
+    gained += bits_of((double)returning - AT(now->out[site.heading])[site.x] + bias);
   }
   return gained;
 }

@@ -63,8 +63,8 @@ static cas_status add_copy(builder *b, const int cell[3], int leaving, const int
 static cas_status add_site(builder *b, cas_site site, double area) {
   cas_links *links = b->links;
   const bool scalar = b->storage->lattice->scalar;
-  links->leaking += site.kind == CAS_LEAKING;
-  links->unfinished |= site.kappa != 0 || site.kind == CAS_LEAKING;
+  links->leaking += site.kind == CAS_SLIDING || site.kind == CAS_CURVED;
+  links->unfinished |= site.kappa != 0 || site.kind != CAS_PLAIN;
   const bool stored =
       CAS_PUSH(links->sites.list, site) && (!scalar || CAS_PUSH(links->areas, area));
   return stored ? CAS_OK : CAS_OUT_OF_MEMORY(b->error);
@@ -86,12 +86,12 @@ static cas_status add_body_site(builder *b, const int cell[3], int leaving,
   const bool gap = upstream.kind == CAS_BOUNCED || (scalar && upstream.faces);
   const double kappa = gap ? 0 : (1 - 2 * cut.fraction) / (1 + 2 * cut.fraction);
   const cas_condition condition = b->domain->options->bodies[cut.body].condition;
-  cas_site_kind kind = kappa != 0 || condition == CAS_MOVING_WALL ? CAS_LEAKING : CAS_TIGHT;
+  cas_site_kind kind = kappa != 0 || condition == CAS_MOVING_WALL ? CAS_CURVED : CAS_PLAIN;
   if (cas_takes_pressure(condition)) kind = CAS_HELD;
   double facing = 0;
   for (int axis = 0; axis < 3; ++axis) facing -= cut.normal[axis] * step[axis];
   return add_site(
-      b, (cas_site){cell[0], leaving, scalar ? CAS_TIGHT : kind, CAS_BODY_RULES + cut.body, kappa},
+      b, (cas_site){cell[0], leaving, scalar ? CAS_PLAIN : kind, CAS_BODY_RULES + cut.body, kappa},
       facing > 0 ? facing : 0);
 }
 
@@ -106,7 +106,7 @@ static cas_status add_face_site(builder *b, const int cell[3], int leaving,
     if (origin->faces >> face & 1 && faces[face].condition == condition) rule |= 1 << face;
   return add_site(
       b,
-      (cas_site){cell[0], leaving, condition == CAS_MOVING_WALL ? CAS_LEAKING : CAS_TIGHT, rule, 0},
+      (cas_site){cell[0], leaving, condition == CAS_MOVING_WALL ? CAS_SLIDING : CAS_PLAIN, rule, 0},
       1);
 }
 
@@ -116,7 +116,7 @@ static cas_status add_own_link(builder *b, const int cell[3], int leaving) {
   const cas_origin origin = cas_origin_of(b->domain, cell, cas_opposite(leaving));
   if (origin.boundary >= CAS_BODIES) return add_body_site(b, cell, leaving, &origin);
   if (origin.faces && b->storage->lattice->scalar)
-    return add_site(b, (cas_site){cell[0], leaving, CAS_TIGHT, origin.faces, 0}, 1);
+    return add_site(b, (cas_site){cell[0], leaving, CAS_PLAIN, origin.faces, 0}, 1);
   if (origin.kind == CAS_BOUNCED) return add_face_site(b, cell, leaving, &origin);
   const bool past_end = origin.source[0] < 0 || origin.source[0] >= grid->cells[0];
   if (origin.kind == CAS_STREAMED && past_end && cas_grid_wraps(grid, 0))
@@ -130,7 +130,7 @@ static cas_status add_ghost(builder *b, const int cell[3], const int target[3], 
   const int outward = cas_place(cas_grid_axis(b->domain->grid, face / 2)) * (face % 2 ? 1 : 2);
   cas_target entry = {.heading = origin->heading};
   aim(b, cell, target, heading, entry.to);
-  const cas_site site = {cell[0], outward, CAS_TIGHT, 1 << face, 0};
+  const cas_site site = {cell[0], outward, CAS_PLAIN, 1 << face, 0};
   const bool stored = CAS_PUSH(b->links->ghosts.list, site) && CAS_PUSH(b->links->targets, entry);
   return stored ? CAS_OK : CAS_OUT_OF_MEMORY(b->error);
 }
@@ -238,7 +238,23 @@ cas_status cas_links_build(cas_links *links, const cas_storage *storage, const c
   const int width = storage->lattice->scalar ? CAS_COEFFICIENTS * storage->sets : 1;
   const bool closed = close_sites(&links->sites, width, storage->precision) &&
                       close_sites(&links->ghosts, 1, storage->precision);
-  return closed ? CAS_OK : CAS_OUT_OF_MEMORY(error);
+  links->returned = calloc(storage->lattice->scalar ? 1 : links->sites.list.count + 1,
+                           cas_real_bytes(storage->precision));
+  return closed && links->returned ? CAS_OK : CAS_OUT_OF_MEMORY(error);
+}
+
+void cas_links_recall(cas_links *links, int64_t step) {
+  const cas_storage *storage = links->storage;
+  for (ptrdiff_t row = 0; links->sites.rows && row < cas_grid_rows(storage->grid); ++row) {
+    const int y = (int)(row % storage->grid->cells[1]), z = (int)(row / storage->grid->cells[1]);
+    const char *data = storage->data + cas_storage_row(storage, y, z);
+    const cas_slots *slots = cas_storage_slots(storage, step, y, z);
+    for (size_t n = links->sites.rows[row]; n < links->sites.rows[row + 1]; ++n) {
+      const cas_site *site = &links->sites.list.items[n];
+      cas_real_set(storage->precision, links->returned, (ptrdiff_t)n,
+                   cas_real_get(storage->precision, data + slots->out[site->heading], site->x));
+    }
+  }
 }
 
 static void free_sites(cas_sites *sites) {
@@ -250,6 +266,7 @@ static void free_sites(cas_sites *sites) {
 void cas_links_free(cas_links *links) {
   free(links->copies.items);
   free(links->copy_rows);
+  free(links->returned);
   free(links->areas.items);
   free(links->targets.items);
   free_sites(&links->sites);
@@ -262,7 +279,7 @@ size_t cas_links_bytes(const cas_links *links) {
   const size_t real = cas_real_bytes(links->storage->precision);
   return rows * (sizeof(cas_copy_range) + 2 * sizeof(size_t)) +
          links->copies.count * sizeof(cas_copy) +
-         links->sites.list.count * (sizeof(cas_site) + links->sites.width * real) +
+         links->sites.list.count * (sizeof(cas_site) + (links->sites.width + 1) * real) +
          links->areas.count * sizeof(double) +
          links->ghosts.list.count * (sizeof(cas_site) + sizeof(cas_target) + real);
 }

@@ -25,9 +25,10 @@ typedef struct cas_copy {
 } cas_copy;
 
 typedef enum cas_site_kind {
-  CAS_TIGHT,   /* a wall that loses no mass */
-  CAS_LEAKING, /* a wall that shares in giving lost mass back */
-  CAS_HELD,    /* a pressure on a body */
+  CAS_PLAIN,   /* half-way, and exact in mass */
+  CAS_SLIDING, /* a moving face; it shares in giving lost mass back */
+  CAS_CURVED,  /* an interpolated or moving body; it shares too, and is calmed */
+  CAS_HELD,    /* a pressure on a body; it is calmed */
   CAS_SITE_KINDS
 } cas_site_kind;
 
@@ -62,6 +63,11 @@ typedef struct cas_copy_range {
   size_t first, count;
 } cas_copy_range;
 
+/* Bounce-back conserves the sum of (-1)^(x + t) jx, so a sudden start leaves a flicker that never
+ * fades. A calmed link therefore keeps this much of what it returned a step before, which damps
+ * the flicker and changes no steady state. */
+#define CAS_CALMING (1. / 32)
+
 typedef struct cas_links {
   const cas_storage *storage;
   CAS_LIST(cas_copy) copies;
@@ -70,13 +76,16 @@ typedef struct cas_links {
   CAS_LIST(double) areas; /* scalars: the surface that each site stands for, |n . e| */
   cas_sites ghosts;       /* fluid: cells on pressure faces; the coefficient is rho - 1 there */
   CAS_LIST(cas_target) targets;
-  size_t leaking;  /* sites of that kind */
-  bool unfinished; /* some site has a term in `arriving`, or leaks */
+  void *returned;  /* fluid: by each site in the last step, in the storage's precision */
+  size_t leaking;  /* sites that give mass back */
+  bool unfinished; /* some site has more to do after streaming */
 } cas_links;
 
 /* `geometry` is NULL without bodies. */
 cas_status cas_links_build(cas_links *links, const cas_storage *storage, const cas_domain *domain,
                            cas_geometry *geometry, cas_error *error);
+/* Takes `returned` from populations that have just been set. */
+void cas_links_recall(cas_links *links, int64_t step);
 void cas_links_free(cas_links *links);
 size_t cas_links_bytes(const cas_links *links);
 

@@ -27,22 +27,44 @@ static exchange exchange_on(const cas_simulation *s, int field, const int cell[3
       cas_real_get(storage->precision, row + now->out[heading], cell[0])};
 }
 
-/* Where a link leaves by several faces, each takes the force along its normal, and they share the
- * rest. */
-static double share_of(int face, int faces, int user_axis) {
-  if (faces & 3 << 2 * user_axis) return face / 2 == user_axis;
-  return 1. / __builtin_popcount(faces);
+/* What the gauge pressure of the cell alone exchanges along a link. */
+static double pressure_part(const cas_simulation *s, const int cell[3], int heading) {
+  const cas_storage *fluid = &s->storages[CAS_FLUID];
+  const char *row = fluid->data + cas_storage_row(fluid, cell[1], cell[2]);
+  const cas_slots *slots = cas_storage_slots(fluid, s->steps, cell[1], cell[2]);
+  double excess = 0;
+  for (int n = 0; n < fluid->lattice->q; ++n)
+    excess += cas_real_get(fluid->precision, row + slots->in[fluid->headings[n]], cell[0]);
+  return 2 * fluid->weights[heading] * excess;
+}
+
+/* One face's share of the momentum along an axis, where a link leaves by several `faces`. The face
+ * across that axis takes it, except that beside a wall it takes the pressure and the wall the
+ * shear. */
+static double share_of(const cas_simulation *s, int face, int faces, int user_axis, double whole,
+                       double pressure) {
+  int walls = 0;
+  for (int n = 0; n < CAS_BODIES; ++n)
+    walls |= (s->options.faces[n].condition <= CAS_MOVING_WALL) << n;
+  const int across = faces & 3 << 2 * user_axis, own = 1 << face;
+  if (across && (across & walls || !(faces & walls))) return own == across ? whole : 0;
+  if (own == across) return pressure;
+  const int sheared = faces & walls ? faces & walls : faces;
+  return own & sheared ? (across ? whole - pressure : whole) / __builtin_popcount(sheared) : 0;
 }
 
 static void add_load(const cas_simulation *s, cas_sum *sums, const int cell[3], int heading,
                      int face, int faces) {
   const exchange e = exchange_on(s, CAS_MASS, cell, heading);
+  const bool corner = faces & (faces - 1);
+  const double whole = e.leaving + e.returning,
+               pressure = corner ? pressure_part(s, cell, heading) : 0;
   int user[3];
   double force[3], point[3];
   cas_grid_to_user(&s->grid, cell, user);
   for (int axis = 0; axis < 3; ++axis) {
     const int step = cas_step_along(heading, cas_grid_axis(&s->grid, axis));
-    force[axis] = step * (e.leaving + e.returning) * (faces ? share_of(face, faces, axis) : 1);
+    force[axis] = step * (corner ? share_of(s, face, faces, axis, whole, pressure) : whole);
     point[axis] = axis < s->grid.dimensions ? user[axis] + 0.5 + 0.5 * step : 0;
   }
   for (int axis = 0; axis < 3; ++axis) {

@@ -101,6 +101,7 @@ cas_status cas_require_usable(const cas_simulation *s, bool reading, cas_error *
 }
 
 cas_status cas_ready_steps(cas_simulation *s, int *count, cas_error *error) {
+  if (s->fresh && !s->split.open) cas_links_recall(&s->links[CAS_FLUID], s->steps);
   const int wanted = *count;
   *count = 0;
   CAS_TRY(cas_prepare(s, error));
