@@ -173,7 +173,9 @@ cas_status cas_geometry_cut(cas_geometry *geometry, const int cell[3], const int
   cas_probe_crossings(&geometry->probe, &geometry->pieces, &link);
   cas_crossing entry = first_entry(geometry, &link, &cut->body);
   if (!(cas_length(entry.normal) > 0)) entry.normal = cas_scaled(-1, cas_unit(link.direction));
-  cut->fraction = cas_lesser(1, entry.t);
+  /* A wall on a cell's face or centre stays exactly there, whatever the user's units rounded. */
+  const double even = round(2 * entry.t) / 2;
+  cut->fraction = cas_lesser(1, fabs(entry.t - even) < 1e-11 ? even : entry.t);
   memcpy(cut->normal, entry.normal.at, sizeof cut->normal);
   return geometry->probe.status;
 }
