@@ -42,7 +42,7 @@ count() {
   fi
 }
 
-for page in README.md docs/*.md; do
+for page in $(git ls-files README.md 'docs/*.md'); do
   cd "$(mktemp -d -p "$scratch")"
   extract "$page" >samples
   while read -r kind file place; do count "$place" try_sample "$kind" "$file"; done <samples
