@@ -12,8 +12,15 @@ ISA_avx512 := -DCAS_VECTOR_BYTES=64 -mavx512f -mavx512dq -mfma
 
 # These let the compiler drop terms that are zero on a lattice. No kernel tests for NaN.
 KERNEL_FLAGS := -O2 -ffinite-math-only -fno-signed-zeros -fno-trapping-math -ffp-contract=fast
-# The collision's arithmetic is slow to compile with sanitizers, which some builds can do without.
-KERNEL_FLAGS += $(if $(filter no,$(KERNEL_CHECKS)),-fno-sanitize=all)
+
+# Fully instrumented, the unrolled kernels take many minutes to compile. So only their accesses to
+# the grid are checked, and under the fuzzers, which are after the parsers, nothing.
+ifneq ($(findstring fuzzer,$(SANITIZE)),)
+KERNEL_FLAGS += -g1 -fno-sanitize=all
+else ifdef SANITIZE
+KERNEL_FLAGS += -g1 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope \
+  --param asan-stack=0 --param asan-instrumentation-with-call-threshold=0
+endif
 
 # The kernels come first because they take longest.
 SOURCES := $(filter-out core/mpi/%,$(wildcard core/*/*.c))

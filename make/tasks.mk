@@ -58,7 +58,7 @@ FUZZ_SECONDS ?= 30
 FUZZ_CC ?= clang
 fuzz:
 	@$(DEPS) install core lua5.4-headers clang
-	@$(MAKE) BUILD=$(BUILD)/fuzz CC='$(FUZZ_CC)' MPI=no KERNEL_CHECKS=no \
+	@$(MAKE) BUILD=$(BUILD)/fuzz CC='$(FUZZ_CC)' MPI=no \
 	  SANITIZE=fuzzer-no-link,address,undefined $(FUZZ:%=fuzz-%)
 
 $(BUILD)/fuzzers/%: $(BUILD)/objects/lua5.4/tools/fuzz/%.o $(BUILD)/libcascata-lua5.4.a \
