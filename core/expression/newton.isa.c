@@ -74,7 +74,7 @@ static inline lanes bounded(const place *p, int n, lanes from, lanes to) {
 }
 
 static inline flags is_last(lanes x, lanes right, lanes step, lanes scale, double slack) {
-  const lanes size = magnitude(scale) + magnitude(x) + DBL_MIN / ROUNDING;
+  const lanes size = scale + magnitude(x);
   return (magnitude(step) <= slack * (ROUNDING * size + QUADRATIC * magnitude(x))) &
          (magnitude(right - x) <= RESIDUAL * size);
 }

@@ -69,9 +69,14 @@ static bool find_intercepts(const part *p) {
   return linear;
 }
 
+/* A state that decays towards 0 must not take its tolerance and increment into underflow. */
+static cas_node scale_of(cas_value *g, const cas_equation *equation) {
+  return cas_plus(g, cas_unary(g, CAS_ABS, equation->scale), cas_node_constant(g, 1e-140));
+}
+
 /* About the root of the rounding error, which is best for a one-sided difference. */
 static cas_node increment_for(cas_value *g, const cas_equation *equation) {
-  const cas_node size = cas_plus(g, cas_unary(g, CAS_ABS, equation->scale),
+  const cas_node size = cas_plus(g, scale_of(g, equation),
                                  cas_plus(g, cas_unary(g, CAS_ABS, equation->unknown),
                                           cas_unary(g, CAS_ABS, equation->right)));
   return cas_times(g, cas_node_constant(g, 0x1p-26), size);
@@ -104,7 +109,7 @@ static void iterate(const part *p, cas_node *solutions) {
                                        [CAS_START] = equation->start,
                                        [CAS_RIGHT] = equation->right,
                                        [CAS_CORRECTION] = solutions[n],
-                                       [CAS_SCALE] = equation->scale,
+                                       [CAS_SCALE] = scale_of(g, equation),
                                        [CAS_LOWER] = cas_node_constant(g, equation->lower),
                                        [CAS_UPPER] = cas_node_constant(g, equation->upper)};
     for (int role = CAS_ROLES - 1; role >= 0; --role)

@@ -35,7 +35,8 @@ enum {
   CAS_KINDS
 };
 
-/* What a loop knows of each unknown. The correction is Newton's step from the iterate. */
+/* What a loop knows of each unknown. The correction is Newton's step from the iterate, and the
+ * scale is positive. */
 enum {
   CAS_ITERATE,
   CAS_START,

@@ -1,6 +1,8 @@
 /* Implicit terms, against their closed forms. Channel n holds the state before the half step. */
 #include "expression.h"
 
+#include "base/fpu.h"
+
 enum { LABEL = 7 };
 
 static cas_equation equations[MAX_RESULTS];
@@ -56,6 +58,20 @@ static void test_coriolis(double rate, bool called) {
     CHECK(near(ux + got[0][x], ux * cos(angle) + uy * sin(angle), 2e-16));
     CHECK(near(uy + got[1][x], uy * cos(angle) - ux * sin(angle), 2e-16));
   }
+}
+
+/* In a sweep, numbers under about 1e-308 are 0. */
+static void test_nearly_at_rest(void) {
+  cas_node u[2], force[2];
+  double rate = 7;
+  pose(2, u);
+  cas_node_call(graph, &(cas_call){turn, &rate, u, 2, 2, true}, force);
+  equations[0].right = force[0], equations[1].right = force[1];
+  for (int x = 0; x < NX; ++x) channels[0][x] = pow(10, x - 315), channels[1][x] = 0;
+  const cas_fpu mode = cas_fpu_enter();
+  CHECK(solve(2).status == CAS_OK);
+  cas_fpu_leave(mode);
+  for (int x = 0; x < NX; ++x) CHECK(fabs(got[0][x]) <= 2 * channels[0][x] + 1e-150);
 }
 
 /* F_n = 2 u_n + 3 u_(n+1) has only zeros on its diagonal: F_(n+1) = -(4 u0_n + 6 u0_(n+1)) / 3. */
@@ -201,6 +217,7 @@ static void tests(void) {
   }
   for (int count = 2; count <= CHANNELS; ++count) test_vanishing_diagonal(count);
   for (int count = 1; count <= 4; count *= 2) test_singular(count);
+  test_nearly_at_rest();
   test_derivatives();
   test_hard_equations();
   test_bounded_rate();
