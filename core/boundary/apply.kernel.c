@@ -6,7 +6,7 @@
 #include "collision/vector.h"
 
 static const real signs[CAS_SITE_KINDS] = {1, 1, 1, [CAS_HELD] = -1};
-static const real calming[CAS_SITE_KINDS] = {[CAS_CURVED] = CAS_CALMING, [CAS_HELD] = CAS_CALMING};
+static const real calming[CAS_SITE_KINDS] = {[CAS_CALMED] = CAS_CALMING, [CAS_HELD] = CAS_CALMING};
 
 static uint64_t bits_of(double number) {
   uint64_t bits = 0;
@@ -58,7 +58,7 @@ static void apply_fluid(const cas_links *links, const cas_leak *leak, int64_t st
 
   const cas_slots *next = cas_storage_slots(storage, step + 1, y, z);
   const real refunds[CAS_SITE_KINDS] = {
-      [CAS_SLIDING] = (real)leak->refund, [CAS_CURVED] = (real)leak->refund};
+      [CAS_SLIDING] = (real)leak->refund, [CAS_CALMED] = (real)leak->refund};
   const real *drives = links->sites.coefficients;
   const cas_site *sites = links->sites.list.items;
   for (size_t n = links->sites.rows[index], end = links->sites.rows[index + 1]; n < end; ++n) {

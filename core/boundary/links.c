@@ -63,7 +63,7 @@ static cas_status add_copy(builder *b, const int cell[3], int leaving, const int
 static cas_status add_site(builder *b, cas_site site, double area) {
   cas_links *links = b->links;
   const bool scalar = b->storage->lattice->scalar;
-  links->leaking += site.kind == CAS_SLIDING || site.kind == CAS_CURVED;
+  links->leaking += site.kind == CAS_SLIDING || site.kind == CAS_CALMED;
   links->unfinished |= site.kappa != 0 || site.kind != CAS_PLAIN;
   const bool stored =
       CAS_PUSH(links->sites.list, site) && (!scalar || CAS_PUSH(links->areas, area));
@@ -86,7 +86,7 @@ static cas_status add_body_site(builder *b, const int cell[3], int leaving,
   const bool gap = upstream.kind == CAS_BOUNCED || (scalar && upstream.faces);
   const double kappa = gap ? 0 : (1 - 2 * cut.fraction) / (1 + 2 * cut.fraction);
   const cas_condition condition = b->domain->options->bodies[cut.body].condition;
-  cas_site_kind kind = kappa != 0 || condition == CAS_MOVING_WALL ? CAS_CURVED : CAS_PLAIN;
+  cas_site_kind kind = kappa != 0 || condition == CAS_MOVING_WALL ? CAS_CALMED : CAS_PLAIN;
   if (cas_takes_pressure(condition)) kind = CAS_HELD;
   double facing = 0;
   for (int axis = 0; axis < 3; ++axis) facing -= cut.normal[axis] * step[axis];
@@ -95,19 +95,28 @@ static cas_status add_body_site(builder *b, const int cell[3], int leaving,
       facing > 0 ? facing : 0);
 }
 
-/* The fluid bounces from a wall or an inlet. Where moving walls meet, the link answers to all. */
+/* A moving face that ends at another has singular corners, which flicker at low viscosity. */
+static cas_site_kind sliding_kind(const cas_grid *grid) {
+  int bounded = 0;
+  for (int axis = 0; axis < grid->dimensions; ++axis) bounded += !grid->periodic[axis];
+  return bounded > 1 ? CAS_CALMED : CAS_SLIDING;
+}
+
+/* The fluid bounces from a wall or an inlet. Where walls meet, the link answers to all. */
 static cas_status add_face_site(builder *b, const int cell[3], int leaving,
                                 const cas_origin *origin) {
   const cas_boundary *faces = b->domain->options->faces;
   const cas_condition condition = faces[origin->boundary].condition;
   if (condition == CAS_WALL) return add_copy(b, cell, leaving, cell, cas_opposite(leaving));
+  const bool moving = condition == CAS_MOVING_WALL;
   int rule = 0;
-  for (int face = 0; face < CAS_BODIES; ++face)
-    if (origin->faces >> face & 1 && faces[face].condition == condition) rule |= 1 << face;
-  return add_site(
-      b,
-      (cas_site){cell[0], leaving, condition == CAS_MOVING_WALL ? CAS_SLIDING : CAS_PLAIN, rule, 0},
-      1);
+  for (int face = 0; face < CAS_BODIES; ++face) {
+    const cas_condition own = faces[face].condition;
+    if (origin->faces >> face & 1 && (own == condition || (moving && own == CAS_WALL)))
+      rule |= 1 << face;
+  }
+  const cas_site_kind kind = moving ? sliding_kind(b->domain->grid) : CAS_PLAIN;
+  return add_site(b, (cas_site){cell[0], leaving, kind, rule, 0}, 1);
 }
 
 /* The link on which `leaving` leaves the cell. */

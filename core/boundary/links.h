@@ -27,7 +27,7 @@ typedef struct cas_copy {
 typedef enum cas_site_kind {
   CAS_PLAIN,   /* half-way, and exact in mass */
   CAS_SLIDING, /* a moving face; it shares in giving lost mass back */
-  CAS_CURVED,  /* an interpolated or moving body; it shares too, and is calmed */
+  CAS_CALMED,  /* an interpolated or moving body, or a lid; it shares too, and is calmed */
   CAS_HELD,    /* a pressure on a body; it is calmed */
   CAS_SITE_KINDS
 } cas_site_kind;

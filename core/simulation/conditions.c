@@ -34,17 +34,18 @@ static void velocity_of(cas_scope *scope, int boundary, cas_node u[3]) {
                    u, 3);
 }
 
-/* On a link through the edge between moving walls, a component comes from the walls that slide
- * that way, so that each wall's terms still cancel in every cell. Inlets share it equally. */
+/* On a link through the edge between walls, a component across one of them is that wall's, so that
+ * a lid pumps nothing through the sides, which would cost an order. Other components, and those of
+ * inlets, are the mean. */
 static void surface_velocity(cas_scope *scope, int rule, cas_node u[3]) {
   if (rule >= CAS_BODY_RULES || (rule & (rule - 1)) == 0) {
     velocity_of(scope, boundary_of(rule), u);
     return;
   }
   const bool walls =
-      scope->simulation->options.faces[boundary_of(rule)].condition == CAS_MOVING_WALL;
+      scope->simulation->options.faces[boundary_of(rule)].condition <= CAS_MOVING_WALL;
   for (int axis = 0; axis < 3; ++axis) {
-    const int faces = walls ? rule & ~(3 << 2 * axis) : rule;
+    const int across = rule & 3 << 2 * axis, faces = walls && across ? across : rule;
     u[axis] = NUMBER(0);
     for (int face = 0; face < CAS_BODIES; ++face) {
       if (!(faces >> face & 1)) continue;

@@ -72,8 +72,10 @@ static void write_equations(cas_scope *scope, const cas_node *unknowns, cas_equa
   cas_scope_inline(scope, s->values[0], vector, 3);
   for (int axis = 0; axis < 3; ++axis) {
     const bool moves = s->options.fluid && axis < s->grid.dimensions;
-    const cas_node scale =
+    const cas_node speed =
         moves ? cas_node_leaf(scope->graph, CAS_LEAF_CHANNEL, cas_place(axis)) : NUMBER(0);
+    /* At rest, forces that balance still leave their rounding behind. */
+    const cas_node scale = ADD(APPLY(CAS_ABS, speed, 0), NUMBER(1e-3));
     equations[axis] =
         free_equation(scope, unknowns[axis], vector[s->grid.user_axis[axis]], scale, 0);
   }
