@@ -5,7 +5,7 @@ CORE_FLAGS := -std=c11 -D_DEFAULT_SOURCE -fPIC -fvisibility=hidden -fopenmp -ffp
   -fno-math-errno -Icore/include -Icore $(WARNINGS)
 CORE_LIBS := -fopenmp -lsleef -lpng -lz -lm
 
-ISAS := baseline $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+ISAS := baseline $(if $(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
 ISA_baseline := -DCAS_VECTOR_BYTES=16
 ISA_avx2 := -DCAS_VECTOR_BYTES=32 -mavx2 -mfma
 ISA_avx512 := -DCAS_VECTOR_BYTES=64 -mavx512f -mavx512dq -mfma

@@ -6,11 +6,12 @@ LUA_ABI_luajit := 5.1
 LUA_PACKAGE_lua5.4 := $(firstword $(foreach name,$(LUA_PACKAGES_lua5.4), \
   $(shell $(PKG_CONFIG) --exists '$(name) >= 5.4 $(name) < 5.5' 2>/dev/null && echo $(name))))
 LUA_PACKAGE_luajit := $(shell $(PKG_CONFIG) --exists luajit 2>/dev/null && echo luajit)
-LUAS ?= $(foreach lua,lua5.4 luajit,$(if $(LUA_PACKAGE_$(lua)),$(lua)))
+FOUND_LUAS := $(strip \
+  $(foreach lua,lua5.4 luajit,$(if $(LUA_PACKAGE_$(lua))$(LUA_LIBS_$(lua)),$(lua))))
+LUAS ?= $(FOUND_LUAS)
 
 LUA_SOURCES := $(sort $(shell find lua -name '*.lua'))
 BINDING_SOURCES := $(filter-out %/mpi.c,$(wildcard lua/binding/*.c))
-LAUNCHER_SOURCES := $(wildcard lua/launcher/*.c)
 
 # The folders are listed so that removing a file counts as a change.
 $(BUILD)/embedded.c: tools/embed.sh $(LUA_SOURCES) $(sort $(dir $(LUA_SOURCES)))
@@ -56,6 +57,6 @@ LAUNCHER_LUA := $(firstword $(filter lua5.4,$(LUAS)) $(LUAS) lua5.4)
 LAUNCHER := $(if $(LUAS),$(BUILD)/cascata)
 all: $(LAUNCHER)
 
-$(LAUNCHER): $(LAUNCHER_SOURCES:%.c=$(BUILD)/objects/$(LAUNCHER_LUA)/%.o) \
-    $(BUILD)/libcascata-$(LAUNCHER_LUA).a $(BUILD)/libcascata.a
+LAUNCHER_OBJECTS := $(patsubst %.c,$(BUILD)/objects/$(LAUNCHER_LUA)/%.o,$(wildcard lua/launcher/*.c))
+$(LAUNCHER): $(LAUNCHER_OBJECTS) $(BUILD)/libcascata-$(LAUNCHER_LUA).a $(BUILD)/libcascata.a
 	$(LINK) $(LUA_LIBS_$(LAUNCHER_LUA)) $(CORE_LIBS)

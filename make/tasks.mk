@@ -7,9 +7,10 @@ TEST_LUAS := $(call CHOSEN_LUAS,lua5.4 luajit)
 RUN_LUA := $(firstword $(call CHOSEN_LUAS,lua5.4))
 
 # Plain make installs nothing: before the first object it says what is missing.
-$(OBJECTS) $(foreach lua,$(LUAS),$(BINDING_$(lua))): | $(BUILD)/checked
+$(OBJECTS) $(MPI_OBJECTS) $(LAUNCHER_OBJECTS) $(BINDING_lua5.4) $(BINDING_luajit): | $(BUILD)/checked
 $(BUILD)/checked:
-	@$(DEPS) check core $(addsuffix -headers,$(call CHOSEN_LUAS,$(if $(LUAS),,lua5.4)))
+	@$(DEPS) check core \
+	  $(addsuffix -headers,$(filter-out $(FOUND_LUAS),$(call CHOSEN_LUAS,$(if $(LUAS),,lua5.4))))
 	@mkdir -p $(@D) && touch $@
 
 CASE ?= cases/four_rolls.lua

@@ -40,6 +40,7 @@ survey_group() {
   case $1 in
   core)
     need build-essential "a C11 compiler" links stdio.h
+    need make "GNU make" has make
     case $CC in *clang*) need libomp-dev "OpenMP for clang" links omp.h -fopenmp ;; esac
     need libsleef-dev "SLEEF, the vector maths library" links sleef.h -lsleef
     need libpng-dev "libpng" links png.h -lpng
