@@ -1,0 +1,152 @@
+-- Terms that read the state. In a uniform box, u = (momentum + F(u)/2) / rho makes a step the
+-- trapezoidal rule, so each expected value is that rule's, solved by hand.
+local cas = require "cascata"
+local helpers = require "spec.support.helpers"
+local numerics = require "spec.support.numerics"
+local assert_close = numerics.assert_close
+
+local function wave(p) return 0.02 * math.sin(p.y * math.pi / 6), 0 end
+
+local function trapezoid(rate, steps) return ((1 + rate / 2) / (1 - rate / 2)) ^ steps end
+
+for _, compile in ipairs { true, false } do
+  local mode = compile and "compiled" or "interpreted"
+  local function box(declaration, lattice)
+    return numerics.box(lattice or "D2Q9", numerics.with(declaration, { compile = compile }))
+  end
+  local function forced(force, velocity, lattice)
+    return box({ fluid = { tau = 0.8, force = force, initial = { velocity = velocity } } }, lattice)
+  end
+  local function reacting(source, initial)
+    return box { scalars = { c = { tau = 0.8, source = source, initial = initial } } }
+  end
+
+  describe(mode .. ",", function()
+    for _, k in ipairs { 0.1, 10 } do
+      it(("a drag or decay of %g multiplies by (1 - k/2)/(1 + k/2) each step"):format(k), function()
+        local flow = forced(function(p) return -k * p.ux, -k * p.uy end, { 0.02, -0.01 })
+        local scalar = reacting(function(p) return -k * p.c end, 3)
+        assert.are.equal(mode, flow:explain()["fluid.force"].mode)
+        for step = 0, 5 do
+          local factor = trapezoid(-k, step)
+          assert_close({ 0.02 * factor, -0.01 * factor }, { flow:mean "ux", flow:mean "uy" }, 1e-15)
+          assert_close(3 * factor, scalar:mean "c", 1e-13)
+          flow:step()
+          scalar:step()
+        end
+      end)
+    end
+
+    it("a Coriolis force keeps the speed and turns by 2 atan(f/2) a step", function()
+      local f, steps = 0.3, 200
+      local sim = forced(function(p) return 0, f * p.uz, -f * p.uy end, { 0.01, 0.04, 0 }, "D3Q19")
+      sim:step(steps)
+      local angle = 2 * math.atan(f / 2) * steps
+      assert_close({ 0.01, 0.04 * math.cos(angle), -0.04 * math.sin(angle) },
+        { sim:mean "ux", sim:mean "uy", sim:mean "uz" }, 1e-14)
+    end)
+
+    it("a quadratic drag takes the root of its quadratic", function()
+      local c, u = 15, 0.1
+      local sim = forced(function(p)
+        local speed = math.sqrt(p.ux ^ 2 + p.uy ^ 2)
+        return -c * speed * p.ux, -c * speed * p.uy
+      end, { 0.6 * u, 0.8 * u })
+      for _ = 1, 6 do
+        sim:step()
+        u = (math.sqrt(1 + 2 * c * (u - c * u ^ 2 / 2)) - 1) / c
+        assert_close({ 0.6 * u, 0.8 * u }, { sim:mean "ux", sim:mean "uy" }, 1e-14)
+      end
+    end)
+
+    it("logistic growth is second order in time", function()
+      local errors = {}
+      for index, steps in ipairs { 20, 40 } do
+        local sim = reacting(function(p) return 4 / steps * p.c * (1 - p.c) end, 0.1)
+        sim:step(steps)
+        errors[index] = sim:mean "c" - 1 / (1 + 9 * math.exp(-4))
+      end
+      assert_close(4, errors[1] / errors[2], 0.02)
+    end)
+
+    it("an equation without a solution is an error that names the term", function()
+      -- c - c^2/2 is at most 1/2, and the first step makes it 0.9 + 0.81/2.
+      local sim = reacting(function(p) return p.c ^ 2 end, 0.9)
+      helpers.fails(function() sim:step(2) end, "source")
+    end)
+
+    it("a force and a source that read each other oscillate without lag", function()
+      local n, steps = 0.4, 50
+      local sim = box {
+        fluid = { tau = 0.8, force = function(p) return 0, n * p.T end },
+        scalars = { T = { tau = 0.7, initial = 0.03, source = function(p) return -n * p.uy end } },
+      }
+      sim:step(steps)
+      local angle = 2 * math.atan(n / 2) * steps
+      assert_close({ 0.03 * math.cos(angle), 0.03 * math.sin(angle) },
+        { sim:mean "T", sim:mean "uy" }, 1e-14)
+    end)
+
+    it("two species exchange without lag or loss", function()
+      local sim = box {
+        scalars = {
+          a = { tau = 0.8, initial = 1, source = function(p) return p.b - 5 * p.a end },
+          b = { tau = 0.6, source = function(p) return 5 * p.a - p.b end },
+        },
+      }
+      sim:step(5)
+      local a = 1 / 6 + 5 / 6 * trapezoid(-6, 5)
+      assert_close({ a, 1 - a }, { sim:mean "a", sim:mean "b" }, 1e-14)
+    end)
+
+    it("heating reads the strain rate of its own step", function()
+      local sim = box {
+        cells = { 1, 12 },
+        fluid = { tau = 0.8, initial = { velocity = wave } },
+        scalars = { T = { tau = 0.7, source = function(p) return 1e3 * p.strain2 end } },
+      }
+      for _ = 1, 4 do
+        local heat, heating = sim:integral "T", 1e3 * sim:integral "strain2"
+        sim:step()
+        assert_close((heating + 1e3 * sim:integral "strain2") / 2, sim:integral "T" - heat, 1e-14)
+      end
+      assert.is_true(sim:integral "T" > 0.01)
+    end)
+
+    -- Across layers the stress, or the heat flux, is the same in every cell.
+    local function layers(declaration, top)
+      local boundaries = { ymin = cas.wall { T = top.T and 0 }, ymax = cas.wall(top) }
+      local sim = box(numerics.with(declaration,
+        { cells = { 1, 16 }, periodic = { "x" }, boundaries = boundaries }))
+      sim:run { steady = 1e-8 }
+      return sim
+    end
+
+    it("a viscosity that varies in space bends Couette flow to a logarithm", function()
+      local fluid = { viscosity = function(p) return 0.1 * (1 + p.y / 16) end }
+      local sim = layers({ fluid = fluid }, { velocity = { 0.01, 0 } })
+      local function exact(p) return 0.01 * math.log(1 + p.y / 16) / math.log(2) end
+      assert_close(0, sim:error("ux", exact), 1e-3)
+    end)
+
+    it("a diffusivity that grows with its scalar gives Kirchhoff's square root", function()
+      local scalars = { T = { diffusivity = function(p) return 0.1 * (1 + p.T) end } }
+      local sim = layers({ scalars = scalars }, { T = 1 })
+      assert_close(0, sim:error("T", function(p) return math.sqrt(1 + 3 * p.y / 16) - 1 end), 1e-3)
+    end)
+
+    it("a viscosity that reads the strain rate agrees with it in every step", function()
+      local function viscosity(p) return 0.02 + 20 * math.abs(p.sxy) end
+      local fluid = { viscosity = viscosity, initial = { velocity = wave } }
+      local sim = box { cells = { 1, 12 }, fluid = fluid }
+      local L = cas.lattice "D2Q9"
+      for _ = 1, 4 do
+        sim:step()
+        local u, strain = { sim:sample("velocity", 0.5, 0.5) }, sim:sample("sxy", 0.5, 0.5)
+        local stress = L:central_moments(sim:populations(1, 1), u).xy / sim:sample("rho", 0.5, 0.5)
+        assert_close(-1.5 * stress / (3 * viscosity { sxy = strain } + 0.5), strain, 1e-11)
+        assert.is_true(strain > 1e-3)
+      end
+    end)
+  end)
+end

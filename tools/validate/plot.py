@@ -1,0 +1,92 @@
+"""Draw the curves that validation left in out/validate/double into docs/images.
+
+Run from the project's root, after `make validate`. Needs matplotlib.
+"""
+
+import csv
+from collections import defaultdict
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+CURVES = Path("out/validate/double")
+IMAGES = Path("docs/images")
+
+# For each picture, its panels: the file of curves, the title, and the labels of the axes.
+PROFILES = {
+    "paper_profiles": [
+        ("poiseuille", "Poiseuille", "y", "ux"),
+        ("hartmann", "Hartmann", "y", "ux"),
+        ("womersley", "Womersley, Wo 10.7", "y", "ux"),
+        ("square_duct", "Square duct", "y", "ux"),
+        ("four_rolls", "Four-roll mill", "y", "ux"),
+        ("thermal_couette", "Thermal Couette", "y", "T"),
+    ],
+    "implicit_profiles": [
+        ("hartmann_lorentz", "Hartmann by Lorentz drag", "y", "ux"),
+        ("brinkman", "Brinkman channel", "y", "ux"),
+        ("power_law", "Power-law channel", "y", "ux"),
+        ("ekman", "Ekman layer after three days", "z (m)", "velocity (m/s)"),
+        ("fisher", "Fisher front", "x", "n"),
+    ],
+}
+
+
+def read_curves(name: str) -> dict[str, dict[str, list[float]]]:
+    """The columns of each curve of a figure."""
+    curves: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    with (CURVES / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            for column in ("x", "computed", "exact"):
+                curves[row["curve"]][column].append(float(row[column] or "nan"))
+    return curves
+
+
+def draw_profiles(axes: Axes, name: str) -> None:
+    """Exact values as lines, and some of the computed cells as circles."""
+    for label, curve in read_curves(name).items():
+        axes.plot(curve["x"], curve["exact"], color="black", linewidth=0.8)
+        every = max(1, len(curve["x"]) // 33)
+        axes.plot(curve["x"], curve["computed"], "o", fillstyle="none", markersize=4,
+                  markevery=every, label=label)
+    axes.legend(fontsize="small", frameon=False)
+
+
+def draw_convergence(axes: Axes) -> None:
+    """Errors over sizes, beside slopes of first and second order."""
+    for label, curve in read_curves("convergence").items():
+        axes.loglog(curve["x"], curve["computed"], "o-", markersize=4, label=label)
+    for order, start, style in ((1, 0.1, ":"), (2, 0.03, "--")):
+        axes.loglog([100, 400], [start, start / 4**order], style, color="black",
+                    label=f"order {order}")
+    axes.set(xlabel="cells", ylabel="relative L2 error")
+    axes.legend(fontsize="small", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def save(figure: Figure, name: str) -> None:
+    """Write a PNG with a palette, which is a third of the size."""
+    path = IMAGES / f"{name}.png"
+    figure.savefig(path, dpi=100)
+    Image.open(path).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    print(path)
+
+
+def main() -> None:
+    """Draw every picture."""
+    IMAGES.mkdir(exist_ok=True)
+    for picture, panels in PROFILES.items():
+        figure = plt.figure(figsize=(11, 6), layout="constrained")
+        for index, (name, title, across, up) in enumerate(panels):
+            axes = figure.add_subplot(2, 3, index + 1, title=title, xlabel=across, ylabel=up)
+            draw_profiles(axes, name)
+        save(figure, picture)
+    figure = plt.figure(figsize=(8, 4.5), layout="constrained")
+    draw_convergence(figure.add_subplot())
+    save(figure, "convergence")
+
+
+if __name__ == "__main__":
+    main()
