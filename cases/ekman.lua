@@ -3,6 +3,7 @@
 local cas = require "cascata"
 local P = cas.params {
   N = 100, depth = 100, U = 0.05, gust = 0.04, f = 1e-4, nu = 0.01, hours = 72,
+  dt_per_dx = 1, rates = "default",
 }
 local exp, sin, cos, rho = math.exp, math.sin, math.cos, 1025
 local dx, delta, k = P.depth / P.N, math.sqrt(2 * P.nu / P.f), math.pi / (2 * P.depth)
@@ -23,14 +24,10 @@ local function exact(p)
 end
 
 local sim = cas.simulation {
-  lattice = "D3Q19",
-  cells = { 1, 1, P.N },
-  dx = dx,
-  dt = dx / (20 * P.U),
-  periodic = { "x", "y" },
+  lattice = "D3Q19", cells = { 1, 1, P.N }, periodic = { "x", "y" },
+  dx = dx, dt = dx * P.dt_per_dx,
   fluid = {
-    density = rho,
-    viscosity = P.nu,
+    density = rho, viscosity = P.nu, rates = P.rates,
     -- The Coriolis force, and the pressure gradient that balances it in the current.
     force = function(p) return rho * P.f * p.uy, rho * P.f * (P.U - p.ux), 0 end,
     initial = { velocity = exact },

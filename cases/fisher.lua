@@ -1,7 +1,9 @@
 -- A Fisher front: a population n that diffuses and grows logistically invades empty ground.
 -- dn/dt = D n'' + r n (1 - n) has an exact wave (Ablowitz and Zeppetella) of speed 5 sqrt(r D / 6).
 local cas = require "cascata"
-local P = cas.params { N = 200, length = 50, D = 1, r = 1, time = 10 }
+local P = cas.params {
+  N = 200, length = 50, D = 1, r = 1, time = 10, dt_per_dx = 0.004, rates = "default",
+}
 local dx, width, speed = P.length / P.N, math.sqrt(6 * P.D / P.r), 5 * math.sqrt(P.r * P.D / 6)
 
 local function growth(p) return P.r * p.n * (1 - p.n) end
@@ -11,10 +13,10 @@ local sim = cas.simulation {
   lattice = "D2Q9",
   cells = { P.N, 3 },
   dx = dx,
-  dt = dx / 250,
+  dt = dx * P.dt_per_dx,
   origin = { -0.3 * P.length, 0 },
   periodic = { "y" },
-  scalars = { n = { diffusivity = P.D, source = growth, initial = exact } },
+  scalars = { n = { diffusivity = P.D, rates = P.rates, source = growth, initial = exact } },
   boundaries = { xmin = cas.wall { n = exact }, xmax = cas.wall { n = exact } },
 }
 

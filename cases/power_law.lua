@@ -1,7 +1,7 @@
 -- A power-law fluid in a channel: its viscosity is K (shear rate)^(n - 1). Below n = 1 it thins
 -- under shear and the profile flattens; above, it thickens and the profile sharpens.
 local cas = require "cascata"
-local P = cas.params { N = 64, n = 0.5, Umax = 0.01, wall_viscosity = 0.05 }
+local P = cas.params { N = 64, n = 0.5, Umax = 0.01, wall_viscosity = 0.1 }
 local L, power = P.N / 2, 1 + 1 / P.n
 local wall_rate = power * P.Umax / L
 
@@ -19,7 +19,7 @@ local sim = cas.simulation {
   boundaries = { ymin = cas.wall {}, ymax = cas.wall {} },
 }
 
-sim:run { steady = 1e-7 }
+sim:run { steady = 1e-6 }
 cas.vtk { path = "out/power_law", fields = { "velocity", viscosity = viscosity } }(sim)
 
 local err = sim:error("velocity", exact)

@@ -108,10 +108,15 @@ describe("a step equals the reference", function()
         local random = numerics.generator(10 * dimensions + long)
         local function draw(count) return math.floor(random(0, count)) end
         for index, length in ipairs(LENGTHS) do
-          local thickest = dimensions == 3 and length > 17 and 2 or 3
-          local cells = list(dimensions, function() return 1 + draw(thickest) end)
-          cells[long] = length
+          local cells = list(dimensions, function() return 1 + draw(3) end)
           local scheme = SCHEMES[dimensions][(index + long) % 3 + 1]
+          -- The reference is slow, so long boxes in 3D are thin and the longest has few velocities.
+          if dimensions == 3 and length > 17 then
+            cells = { 1, 1, 1 }
+            cells[(long + draw(2)) % 3 + 1] = 2
+            scheme = length == 257 and { "D3Q15", "strang" } or scheme
+          end
+          cells[long] = length
           check(new_problem(scheme[1], scheme[2], cells, draw(2 ^ dimensions), draw(2) == 1))
         end
       end)
@@ -120,7 +125,7 @@ describe("a step equals the reference", function()
 
   for _, lattice in ipairs(numerics.FLOWS) do
     it("on " .. lattice .. " with every choice of periodic axes", function()
-      local cells = lattice == "D2Q9" and { 11, 6 } or { 3, 5, 2 }
+      local cells = lattice == "D2Q9" and { 11, 6 } or { 3, 2, 3 }
       for closed = 0, 2 ^ #cells - 1 do
         check(new_problem(lattice, "strang", cells, closed, closed % 3 == 0))
       end

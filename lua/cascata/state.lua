@@ -41,7 +41,7 @@ local core = require "cascata.core"
 ---@field _notices string[]
 ---@field _note table<string, any> Saved in each checkpoint and replaced by `load`, so look an entry
 --- up at each use. Keys name their owner ("vtk out/flow"); values are numbers, strings, booleans
---- and tables of them.
+--- and tables of them. The launcher sets `ordinal` on a case's second and later simulations.
 ---@field _loads integer counts the calls of `load` that succeeded
 ---@field _loaded? integer the step of the last
 ---@field _replay? integer While a resumed case retraces its calls, the step that they have reached.

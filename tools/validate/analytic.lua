@@ -23,21 +23,29 @@ function analytic.exact(report, label, err)
   report:below(label, err, report.precision == "double" and 1e-10 or SINGLE_ALLOWANCE)
 end
 
----An order of convergence, to within 0.1, with its curve for the plot. It is a property of the
----scheme that rounding can hide, so single precision only reports it.
+---An order of convergence, to within 0.1. It is a property of the scheme that rounding can hide,
+---so single precision only reports it.
 ---@param report validate.Report
 ---@param label string
----@param sizes number[]
----@param errors number[]
+---@param order number
 ---@param expected number
-function analytic.order(report, label, sizes, errors, expected)
-  for index, size in ipairs(sizes) do report:point("convergence", label, size, errors[index]) end
-  local order = report.order(sizes, errors)
+function analytic.order(report, label, order, expected)
   if report.precision == "double" then
     report:between("order: " .. label, order, expected - 0.1, expected + 0.1)
   else
     report:row("order: " .. label, ("%.2f"):format(order))
   end
+end
+
+---The order of errors on grids of these sizes, with their curve for the plot.
+---@param report validate.Report
+---@param label string
+---@param sizes number[]
+---@param errors number[]
+---@param expected number
+function analytic.convergence(report, label, sizes, errors, expected)
+  for index, size in ipairs(sizes) do report:point("convergence", label, size, errors[index]) end
+  analytic.order(report, label, report.order(sizes, errors), expected)
 end
 
 ---Adds to a plot a quantity along a line of cells, beside its exact value.

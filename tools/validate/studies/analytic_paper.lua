@@ -5,8 +5,20 @@ local figure, profile = analytic.figure, analytic.profile
 
 local SPLITTINGS = { "strang", "published" }
 
--- The slowest mode takes 10^7 steps to die. The flow is linear in u and has one steady state, so a
--- start from the parabola only shortens the wait; the convergence study checks that it does.
+---The error of a channel whose slowest transient falls by a factor e in over 50,000 steps. What one
+---step adds is then lost in the rounding of single precision, and the flow stalls short of steady.
+---@param report validate.Report
+---@param label string
+---@param err number
+---@param expected number
+local function slow_figure(report, label, err, expected)
+  if report.precision == "double" then return figure(report, label, err, expected) end
+  report:row(label, ("%.3e"):format(err), "needs double")
+end
+
+-- From rest these take 10^7 steps. The flow is linear in u and has one steady state, so a start
+-- from the parabola only shortens the wait; the next study checks that. Single precision starts from
+-- rest, because it would stall on the parabola and seem exact.
 ---@param report validate.Report
 local function poiseuille(report)
   for _, row in ipairs {
@@ -14,9 +26,11 @@ local function poiseuille(report)
     { Umax = 0.08, force = 1e-7, 1.352e-4, 1.378e-4 },
   } do
     for index, splitting in ipairs(SPLITTINGS) do
-      local sim, err, exact = report:run("poiseuille",
-        { Umax = row.Umax, force = row.force, splitting = splitting, warm = true, steady = 3e-7 })
-      figure(report, ("Umax %g, F %g, %s"):format(row.Umax, row.force, splitting), err, row[index])
+      local sim, err, exact = report:run("poiseuille", {
+        Umax = row.Umax, force = row.force, splitting = splitting,
+        warm = report.precision == "double",
+      })
+      slow_figure(report, ("Umax %g, %s"):format(row.Umax, splitting), err, row[index])
       if index == 1 then profile(report, "poiseuille", "Umax " .. row.Umax, sim, "ux", exact) end
     end
   end
@@ -47,9 +61,10 @@ local function poiseuille_order(report)
     local errors = {}
     for index, N in ipairs(sizes) do
       errors[index] = run(N, splitting, false)
-      figure(report, ("N %d, %s"):format(N, splitting), errors[index], figures[splitting][index])
+      local check = N > 100 and slow_figure or figure
+      check(report, ("N %d, %s"):format(N, splitting), errors[index], figures[splitting][index])
     end
-    analytic.order(report, "Poiseuille, " .. splitting, sizes, errors, 2)
+    analytic.convergence(report, "Poiseuille, " .. splitting, sizes, errors, 2)
   end
   figure(report, "N 61, strang, started from the parabola", run(61, "strang", true), 3.190e-4)
   for _, tau in ipairs { 0.8, 1.5 } do
@@ -109,7 +124,7 @@ local function four_rolls(report)
       profile(report, "four_rolls", label, sim, "ux", exact, { i = i })
     end
   end
-  analytic.order(report, "Four-roll mill", sizes, errors, 2)
+  analytic.convergence(report, "Four-roll mill", sizes, errors, 2)
 end
 
 ---@param report validate.Report

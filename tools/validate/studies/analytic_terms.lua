@@ -1,6 +1,4 @@
 -- Problems whose force, source or viscosity reads the state, and the two splittings of a force.
--- Ekman's and Fisher's are unsteady and refine the step with the cell: a first-order error in time
--- would make their order 1.
 local analytic = require "tools.validate.analytic"
 local profile = analytic.profile
 
@@ -22,8 +20,28 @@ local function refine(report, case, label, sizes, parameters)
     sim, errors[index], exact = report:run(case, parameters)
     report:below(("%s, N %d"):format(label, N), errors[index], TOLERANCE * (sizes[#sizes] / N) ^ 2)
   end
-  analytic.order(report, label, sizes, errors, 2)
+  analytic.convergence(report, label, sizes, errors, 2)
   return sim, exact
+end
+
+---Checks the order in time alone, which the grid's own error would hide: halves the step on one
+---grid and compares each solution with the next. With "trt" the grid's error does not depend on the
+---step. A term that lagged would make the order 1.
+---@param report validate.Report
+---@param case string
+---@param label string
+---@param quantity string
+---@param parameters table
+local function refine_step(report, case, label, quantity, parameters)
+  local divisions, changes = { 1, 2, 4 }, {}
+  parameters.rates = "trt"
+  local coarse = report:run(case, parameters)
+  for index in ipairs(divisions) do
+    parameters.dt_per_dx = parameters.dt_per_dx / 2
+    local fine = report:run(case, parameters)
+    changes[index], coarse = coarse:error(quantity, fine:field(quantity)), fine
+  end
+  analytic.order(report, label .. ", in time alone", report.order(divisions, changes), 2)
 end
 
 ---@param report validate.Report
@@ -44,7 +62,7 @@ end
 ---@param report validate.Report
 local function power_law(report)
   for _, n in ipairs { 0.5, 1.5 } do
-    local sim, exact = refine(report, "power_law", "Power law, n " .. n, { 32, 64, 128 }, { n = n })
+    local sim, exact = refine(report, "power_law", "Power law, n " .. n, { 16, 32, 64 }, { n = n })
     profile(report, "power_law", "n " .. n, sim, "ux", exact)
   end
 end
@@ -58,6 +76,7 @@ local function ekman(report)
     return uy
   end
   profile(report, "ekman", "uy", sim, "uy", exact_uy, { axis = 3 })
+  refine_step(report, "ekman", "Ekman layer", "velocity", { N = 50, hours = 8, dt_per_dx = 2 })
 end
 
 ---@param report validate.Report
@@ -65,6 +84,7 @@ local function fisher(report)
   local sim, exact = refine(report, "fisher", "Fisher front", { 100, 200, 400 }, {})
   profile(report, "fisher", "t = 10", sim, "n", exact, { axis = 1 })
   profile(report, "fisher", "t = 2", report:run("fisher", { time = 2 }), "n", exact, { axis = 1 })
+  refine_step(report, "fisher", "Fisher front", "n", { N = 100, time = 4, dt_per_dx = 0.008 })
 end
 
 ---@param report validate.Report
@@ -72,8 +92,8 @@ local function splitting(report)
   local sizes = { 16, 32, 64, 128 }
   local _, lie_trotter, strang = report:run("splitting", { N = sizes[1], grids = #sizes })
   report:below("Strang, N 128", strang[#sizes], TOLERANCE)
-  analytic.order(report, "Lie-Trotter", sizes, lie_trotter, 1)
-  analytic.order(report, "Strang", sizes, strang, 2)
+  analytic.convergence(report, "Lie-Trotter", sizes, lie_trotter, 1)
+  analytic.convergence(report, "Strang", sizes, strang, 2)
 end
 
 ---@type validate.Study[]
