@@ -1,0 +1,34 @@
+-- Schäfer and Turek's cylinder in a channel, in SI units: steady at Re=20, shedding at Re=100.
+-- N cells span the diameter, and the mean flow moves `speed` cells a step.
+local cas = require "cascata"
+local P = cas.params { Re = 20, N = 40, speed = 0.04, passes = 24, rates = "default" }
+local D, H, nu = 0.1, 0.41, 1e-3
+local U, dx = P.Re * nu / D, D / P.N
+
+local function profile(p) return math.min(p.t * U / D / 2, 1) * 6 * U * p.y * (H - p.y) / H ^ 2 end
+local function inflow(p) return profile(p), 0 end
+local function echoless(p) return U / P.speed / 3 ^ 0.5 * (p.ux - profile(p)) end -- p = rho c u'
+
+local sim = cas.simulation {
+  lattice = "D2Q9", cells = { 22 * P.N, math.floor(H / dx + 0.5) }, dx = dx, dt = P.speed * dx / U,
+  fluid = { viscosity = nu, density = 1, rates = P.rates },
+  boundaries = { xmin = cas.inlet { velocity = inflow }, ymin = cas.wall {},
+    xmax = cas.outlet { pressure = echoless }, ymax = cas.wall {} },
+  bodies = { cylinder = cas.wall { shape = cas.circle { center = { 0.2, 0.2 }, radius = D / 2 } } },
+}
+sim:every({ time = 2 * D / U }, cas.vtk { path = "out/cylinder" })
+sim:run { until_time = (P.passes - 8) * D / U }
+
+local Cd, Cl, last, rises = -math.huge, -math.huge, 0, {}
+sim:every({ steps = 10 }, function() -- peak loads, and the times at which the lift turns positive
+  local drag, lift = sim:force("cylinder")
+  Cd, Cl = math.max(Cd, 2 * drag / (U ^ 2 * D)), math.max(Cl, 2 * lift / (U ^ 2 * D))
+  if last < 0 and lift >= 0 then rises[#rises + 1] = sim:steps() - 10 * lift / (lift - last) end
+  last = lift
+end)
+sim:run { until_time = P.passes * D / U }
+
+local dp = sim:sample("pressure", 0.15, 0.2) - sim:sample("pressure", 0.25, 0.2)
+local St = #rises > 1 and (#rises - 1) / (rises[#rises] - rises[1]) * P.N / P.speed or 0
+print(("Cylinder, Re %g: Cd %.4f, Cl %.5f, dp %.5f Pa, St %.4f"):format(P.Re, Cd, Cl, dp, St))
+return sim, Cd, Cl, dp, St

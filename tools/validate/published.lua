@@ -1,0 +1,51 @@
+-- Published figures that the benchmarks are held against.
+local published = {}
+
+-- Botella & Peyret (1998), Computers & Fluids 27, 421-433, at Re 1000, mirrored to a lid that moves
+-- in +x: { y, ux } on x = 0.5 and { x, uy } on y = 0.5.
+published.cavity = {
+  ux = {
+    { 0.0547, -0.1812881 }, { 0.0625, -0.2023300 }, { 0.0703, -0.2228955 },
+    { 0.1016, -0.3004561 }, { 0.1719, -0.3885691 }, { 0.2813, -0.2803696 },
+    { 0.4531, -0.1081999 }, { 0.5000, -0.0620561 }, { 0.6172, 0.0570178 },
+    { 0.7344, 0.1886747 }, { 0.8516, 0.3372212 }, { 0.9531, 0.4723329 },
+    { 0.9609, 0.5169277 }, { 0.9688, 0.5808359 }, { 0.9766, 0.6644227 },
+  },
+  uy = {
+    { 0.0625, 0.2807056 }, { 0.0703, 0.2962703 }, { 0.0781, 0.3099097 },
+    { 0.0938, 0.3330442 }, { 0.1563, 0.3769189 }, { 0.2266, 0.3339924 },
+    { 0.2344, 0.3253592 }, { 0.5000, 0.0257995 }, { 0.8047, -0.3202137 },
+    { 0.8594, -0.4264545 }, { 0.9063, -0.5264392 }, { 0.9453, -0.4103754 },
+    { 0.9531, -0.3553213 }, { 0.9609, -0.2936869 }, { 0.9688, -0.2279225 },
+  },
+}
+
+-- The same paper's least ux, least uy and greatest uy on those lines at Re 100.
+published.cavity_extremes = { -0.2140424, -0.2538030, 0.1795728 }
+
+-- Intervals: Schäfer & Turek (1996), Notes on Numerical Fluid Mechanics 52, 547-566. Best values:
+-- Nabh (1998) for 2D-1, and the FeatFlow group's finest series (2014) for 2D-2.
+published.steady_cylinder = {
+  Cd = { 5.57, 5.59, best = 5.57953523384 },
+  Cl = { 0.0104, 0.0110, best = 0.010618948146 },
+  dp = { 0.1172, 0.1176, best = 0.11752016697 },
+}
+published.shedding_cylinder = { Cd = 3.22739, Cl = 0.98657, St = 0.30184 }
+
+-- Mean Nusselt number by Rayleigh number. Hortmann, Perić & Scheuerer (1990), International Journal
+-- for Numerical Methods in Fluids 11, 189-207.
+published.nusselt = { [1e4] = 2.24475, [1e5] = 4.52164, [1e6] = 8.82513 }
+
+-- Kinetic energy at t = 0, 1, ... 10, from a spectral run on 512^3 points. Wang et al. (2013),
+-- doi:10.1002/fld.3767, case C3.5.
+published.taylor_green = {
+  0.12500000, 0.12451527, 0.12391677, 0.12302388, 0.12150819, 0.11843575,
+  0.11358111, 0.10702473, 0.09828988, 0.08640386, 0.07447917,
+}
+
+-- Drag by solid fraction. Sangani & Acrivos (1982), table 1, for cylinders in a square array, and
+-- Zick & Homsy (1982), table 2, for spheres in a simple cubic one; both as Basilisk's tests quote them.
+published.cylinder_array = { [0.1] = 24.83, [0.3] = 102.90, [0.5] = 532.55 }
+published.sphere_array = { [0.45] = 28.1 }
+
+return published
