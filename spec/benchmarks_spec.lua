@@ -57,8 +57,12 @@ describe("the benchmark", function()
   end)
 
   it("of the heated coil reads its own STL file, and balances its drag", function()
-    local sim, drag, _, watts = run("heated_part", { N = 24, U = 0.01, time = 12 })
-    near(-sim:force("xmin") - sim:force("xmax"), drag, 0.01)
+    local sim, _, _, watts = run("heated_part", { N = 24, U = 0.01, time = 12 })
+    local function momentum() return sim:integral(function(p) return p.rho * p.ux end) end
+    local before = momentum()
+    sim:step()
+    local gain = (momentum() - before) / sim:info().dt
+    near(-sim:force("xmin") - sim:force("xmax") - gain, sim:force("coil"), 1e-6)
     assert.is_true(watts > 0)
   end)
 end)

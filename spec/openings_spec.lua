@@ -17,8 +17,9 @@ describe("a channel", function()
   local gradient = 2e-6 * 0.1
 
   it("has Poiseuille's flow and pressure between an inlet and an outlet", function()
+    local function ramped(p) return math.min(p.t / 2, 1) * parabola(p), 0 end
     for inlet, tolerance in pairs {
-      [cas.inlet { pressure = 30 * gradient }] = 1e-4, [cas.inlet { velocity = parabola }] = 0.01,
+      [cas.inlet { pressure = 30 * gradient }] = 1e-4, [cas.inlet { velocity = ramped }] = 0.01,
     } do
       local sim = channel({ 30, 10 }, { tau = 0.8, rates = "trt" }, inlet, cas.outlet {}, WALL)
       assert.equal("steady", sim:run { steady = 1e-7, until_step = 5e4 }.reason)

@@ -1,5 +1,6 @@
 /* Forces, torques and fluxes, from what left and returned along each boundary link in the last
  * step. Populations are deviations from rest, so forces are those of the gauge pressure. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -184,11 +185,26 @@ static cas_status numbers_of(cas_simulation *s, int field, int boundary, const d
   return tally(s, boundary, 1, own, error);
 }
 
+/* What the walls of a closed domain gain is owed to the fluid and so is no flux. Each boundary's
+ * share of it goes by the size of what it has passed. */
+static double less_the_leak(const cas_simulation *s, double flux) {
+  double net = 0, gross = 0;
+  for (int boundary = 0; boundary < cas_boundary_count(s); ++boundary) {
+    const double own = s->loads[(size_t)boundary * cas_load_numbers(s) + FLUXES];
+    net += own;
+    gross += fabs(own);
+  }
+  return gross > 0 ? flux - net * (fabs(flux) / gross) : 0;
+}
+
 cas_status cas_flux(cas_simulation *s, int scalar_or_mass, int boundary, double *flux,
                     cas_error *error) {
   const double *numbers = NULL;
   CAS_TRY(numbers_of(s, scalar_or_mass, boundary, &numbers, error));
   *flux = numbers[FLUXES + 1 + scalar_or_mass];
+  if (scalar_or_mass != CAS_MASS || !s->leak.bias) return CAS_OK;
+  CAS_TRY(cas_tally_all(s, error));
+  *flux = less_the_leak(s, *flux);
   return CAS_OK;
 }
 
