@@ -13,6 +13,10 @@ ISA_avx512 := -DCAS_VECTOR_BYTES=64 -mavx512f -mavx512dq -mfma
 # These let the compiler drop terms that are zero on a lattice. No kernel tests for NaN.
 KERNEL_FLAGS := -O2 -ffinite-math-only -fno-signed-zeros -fno-trapping-math -ffp-contract=fast
 
+# With 32 registers there is room to interleave independent work, which gcc does only when asked.
+IS_CLANG := $(findstring clang,$(shell $(CC) --version))
+KERNEL_FLAGS_avx512 := -mtune=skylake-avx512 $(if $(IS_CLANG)$(SANITIZE),,-fschedule-insns -fsched-pressure)
+
 # Fully instrumented, the unrolled kernels take many minutes to compile. So only their accesses to
 # the grid are checked, and under the fuzzers, which are after the parsers, nothing.
 ifneq ($(findstring fuzzer,$(SANITIZE)),)
@@ -57,8 +61,8 @@ define ISA_RULES
 $(BUILD)/%.$(1).o: %.isa.c
 	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1)
 $(BUILD)/%.$(1).double.o: %.kernel.c
-	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1) -DCAS_REAL=double $(KERNEL_FLAGS)
+	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1) -DCAS_REAL=double $(KERNEL_FLAGS) $(KERNEL_FLAGS_$(1))
 $(BUILD)/%.$(1).float.o: %.kernel.c
-	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1) -DCAS_REAL=float $(KERNEL_FLAGS)
+	$$(COMPILE) $(ISA_$(1)) -DCAS_ISA=$(1) -DCAS_REAL=float $(KERNEL_FLAGS) $(KERNEL_FLAGS_$(1))
 endef
 $(foreach isa,$(ISAS),$(eval $(call ISA_RULES,$(isa))))

@@ -3,8 +3,8 @@
 # Specs find the build folder in CASCATA_BUILD and the interpreter's name in CASCATA_LUA.
 set -u
 passed=0 failed=0 skipped=0
-log=$(mktemp)
-trap 'rm -f "$log"' EXIT
+logs=$(mktemp -d)
+trap 'rm -rf "$logs"' EXIT
 CASCATA_BUILD=$(cd "$BUILD" && pwd)
 export CASCATA_BUILD OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
 . tools/mpi.sh
@@ -18,18 +18,24 @@ run_program() {
 }
 
 run_specs() {
-  local lua=$1 flags status good=0 bad=0 errors=0 pending=0
+  local lua=$1 flags
   shift
   read -ra flags <<<"$BUSTED_FLAGS"
-  echo "== busted on $lua"
   CASCATA_LUA=$lua LUA_CPATH="$CASCATA_BUILD/$lua/?.so;;" LUA_PATH="$PWD/?.lua;;" \
-    LD_PRELOAD=$PRELOAD "$lua" spec/support/busted.lua \
-    --output=plainTerminal "${flags[@]}" "$@" 2>&1 | tee "$log"
-  status=${PIPESTATUS[0]}
-  read -r good _ _ bad _ _ errors _ _ pending _ < <(grep -aE '^[0-9]+ success' "$log" | tail -n 1)
+    LD_PRELOAD=$PRELOAD exec "$lua" spec/support/busted.lua --output=plainTerminal "${flags[@]}" "$@"
+}
+
+# count_specs INTERPRETER PROCESS
+count_specs() {
+  local status good=0 bad=0 errors=0 pending=0
+  echo "== busted on $1"
+  tail -n +1 -f -s 0.1 --pid="$2" "$logs/$1"
+  wait "$2"
+  status=$?
+  read -r good _ _ bad _ _ errors _ _ pending _ < <(grep -aE '^[0-9]+ success' "$logs/$1" | tail -n 1)
   ((passed += good, failed += bad + errors, skipped += pending))
   if ((status != 0 && bad + errors == 0)); then
-    echo "FAILED: $lua ended with status $status"
+    echo "FAILED: $1 ended with status $status"
     ((++failed))
   fi
 }
@@ -38,8 +44,16 @@ specs=()
 for name in "$@"; do
   if [[ $name == "$BUILD"/* ]]; then run_program "$name"; else specs+=("$name"); fi
 done
+# The interpreters run side by side, and report in turn.
 if ((${#specs[@]})); then
-  for lua in $LUAS; do run_specs "$lua" "${specs[@]}"; done
+  declare -A processes
+  trap 'kill "${processes[@]}"; exit 130' INT TERM
+  for lua in $LUAS; do
+    : >"$logs/$lua"
+    run_specs "$lua" "${specs[@]}" >>"$logs/$lua" 2>&1 &
+    processes[$lua]=$!
+  done
+  for lua in $LUAS; do count_specs "$lua" "${processes[$lua]}"; done
 fi
 
 echo "$passed passed, $failed failed$( ((skipped)) && echo ", $skipped skipped")"

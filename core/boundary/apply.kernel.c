@@ -16,15 +16,12 @@ static uint64_t bits_of(double number) {
 
 #define AT(offset) ((real *)(row + (offset)))
 
-static void copy_slots(const cas_links *links, char *row, ptrdiff_t index, int parity) {
+CAS_INLINE void copy_slots(const cas_links *links, char *row, ptrdiff_t index, int parity) {
   const cas_copy_range range = links->copy_rows[index];
-  for (size_t n = range.first; n < range.first + range.count; ++n) {
-    const cas_copy *copy = &links->copies.items[n];
-    if (copy->count == 1)
-      *AT(copy->to[parity]) = *AT(copy->from[parity]);
-    else
-      memcpy(AT(copy->to[parity]), AT(copy->from[parity]), (size_t)copy->count * sizeof(real));
-  }
+  const cas_copy *copy = links->copies.items + range.first, *end = copy + range.count;
+  for (; copy < end && copy->count == 1; ++copy) *AT(copy->to[parity]) = *AT(copy->from[parity]);
+  for (; copy < end; ++copy)
+    memcpy(AT(copy->to[parity]), AT(copy->from[parity]), (size_t)copy->count * sizeof(real));
 }
 
 /* The ghost is the cell, with the density that puts the wanted one on the face between them. */
@@ -52,6 +49,7 @@ static void apply_fluid(const cas_links *links, const cas_leak *leak, int64_t st
   const ptrdiff_t index = cas_grid_row(storage->grid, y, z);
   char *row = storage->data + cas_storage_row(storage, y, z);
   copy_slots(links, row, index, (int)(step & 1));
+  if (!links->ghosts.rows && !links->sites.rows) return;
   const cas_slots *now = cas_storage_slots(storage, step, y, z);
   if (links->ghosts.rows) emit_ghosts(links, row, index, (int)(step & 1), now);
   if (!links->sites.rows) return;

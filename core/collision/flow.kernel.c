@@ -56,49 +56,77 @@ CAS_INLINE analysis load_analysis(int q, const place *at, void *moments) {
   return a;
 }
 
-/* What the collision keeps of the departures from equilibrium, halved. */
-CAS_INLINE cube relax(int q, cas_scheme scheme, const cube *departure, const void *const *terms,
-                      ptrdiff_t x) {
-  const int dimensions = cas_dimensions(q);
-  const vec shear = load(terms[CAS_KEEP_SHEAR], x);
-  vec trace = splat(0);
-  EACH (axis, dimensions) trace += departure->at[2 * cas_place(axis)];
-  const vec bulk = (load(terms[CAS_KEEP_BULK], x) - shear) * (real)(0.5 / dimensions) * trace;
+/* What the collision keeps of a departure from equilibrium, halved, and of their trace. */
+typedef struct shares {
+  vec of[CAS_HEADINGS], trace;
+} shares;
 
-  cube kept;
-  EACH (m, CAS_HEADINGS) {
-    kept.at[m] = splat(0);
-    if (order_of(m) < 2 || !is_carried(q, scheme, m)) continue;
-    const int rate = order_of(m) == 2  ? CAS_KEEP_SHEAR
-                     : order_of(m) % 2 ? CAS_KEEP_ODD
-                                       : CAS_KEEP_EVEN;
-    kept.at[m] = load(terms[rate], x) * (real)halving(m) * departure->at[m];
-    if (order_of(m) == 2 && cas_axes_used(m) == 1) kept.at[m] += bulk;
-  }
+CAS_INLINE shares shares_at(int q, const held_drive *drive, ptrdiff_t x) {
+  const vec shear = load(drive->terms[CAS_KEEP_SHEAR], x);
+  const vec odd = load(drive->terms[CAS_KEEP_ODD], x), even = load(drive->terms[CAS_KEEP_EVEN], x);
+  shares kept;
+  EACH (m, CAS_HEADINGS)
+    kept.of[m] = (order_of(m) == 2 ? shear : order_of(m) % 2 ? odd : even) * (real)halving(m);
+  kept.trace = (load(drive->terms[CAS_KEEP_BULK], x) - shear) * (real)(0.5 / cas_dimensions(q));
   return kept;
 }
 
-CAS_INLINE void strang(int q, cas_scheme scheme, const place *at, analysis a, void *moments,
-                       const cas_drive *drive) {
-  const vec mobility = a.inverse_density * (real)drive->dose.added;
-  vec u[3] = {0};
-  EACH (axis, cas_dimensions(q)) {
-    const vec start = a.moments.at[cas_place(axis)];
-    u[axis] = start + load(drive->terms[CAS_PUSH_X + axis], at->x) * mobility;
-  }
-  if (drive->carries)
-    EACH (axis, cas_dimensions(q)) {
-      store(moment_array(moments, CAS_CARRIER + axis), at->x,
-            (a.moments.at[cas_place(axis)] + u[axis]) * (real)0.5);
-    }
-  cube c = relax(q, scheme, &a.moments, drive->terms, at->x);
+/* The halved central moments after the collision, with `excess` times those of the unit fluid. */
+CAS_INLINE cube relax(int q, cas_scheme scheme, const cube *departure, shares kept, vec excess) {
+  vec trace = splat(0);
+  EACH (axis, cas_dimensions(q)) trace += departure->at[2 * cas_place(axis)];
+  cube c;
   EACH (m, CAS_HEADINGS) {
-    if (has_moment(q, m)) c.at[m] += (real)(at_rest(m) * halving(m)) * a.moments.at[0];
+    c.at[m] = has_moment(q, m) ? (real)(at_rest(m) * halving(m)) * excess : splat(0);
+    if (order_of(m) == 2 && cas_axes_used(m) == 1 && has_moment(q, m))
+      c.at[m] += kept.trace * trace;
+    if (order_of(m) >= 2 && is_carried(q, scheme, m)) c.at[m] += kept.of[m] * departure->at[m];
   }
-  put_populations(q, at, &c, u);
+  return c;
 }
 
-CAS_INLINE void published(int q, const place *at, void *moments, const cas_drive *drive) {
+CAS_INLINE void strang(int q, cas_scheme scheme, place at, analysis a, shares kept,
+                       const held_drive *drive, void *moments) {
+  const vec mobility = a.inverse_density * (real)drive->dose.added;
+  vec start[3] = {0}, u[3] = {0};
+  EACH (axis, cas_dimensions(q)) {
+    start[axis] = a.moments.at[cas_place(axis)];
+    u[axis] = start[axis] + load(drive->terms[CAS_PUSH_X + axis], at.x) * mobility;
+  }
+  if (drive->carries)
+    EACH (axis, cas_dimensions(q))
+      store(moment_array(moments, CAS_CARRIER + axis), at.x, (start[axis] + u[axis]) * (real)0.5);
+  cube c = relax(q, scheme, &a.moments, kept, a.moments.at[0]);
+  at = afresh(at);
+  put_populations(q, &at, &c, u);
+}
+
+/* A vector's work is one long chain, and on D2Q9 there is little beside it to keep the CPU busy. So
+ * the next vector is analysed meanwhile, even the one past a run of fluid, which is then dropped. */
+CAS_INLINE void strang_uniform(int q, const cas_cells *cells, const held_drive *drive,
+                               void *moments) {
+  const shares kept = shares_at(q, drive, 0);
+  const bool overlaps = q == 9;
+  const uint64_t *const mask = cells->mask;
+  volatile vec before[CAS_HEADINGS];
+  place at = place_in(q, cells);
+  for (size_t x = 0, count = cells->count; x < count; x += LANES) {
+    if (!fluid_at(mask, x)) continue;
+    move_to(&at, mask, x);
+    analysis a = analyse(q, &at);
+    do {
+      const place next = following(at);
+      const analysis coming = analyse(q, &next);
+      remember(q, &at, before);
+      strang(q, CAS_SECOND_ORDER, at, a, kept, drive, moments);
+      mend(q, &at, before);
+      a = coming;
+      at = next;
+    } while (overlaps && (x += LANES) < count && (at.fluid = fluid_at(mask, x)));
+  }
+}
+
+CAS_INLINE void published(int q, const place *at, void *moments, const held_drive *drive) {
   const int dimensions = cas_dimensions(q);
   const double norm = q == 9 ? 6 : 10, corners = q == 9 ? 4 : 8; /* sums of ex^2 and ex^2 ey^2 */
   cube c = raw_moments(q, at);
@@ -121,7 +149,7 @@ CAS_INLINE void published(int q, const place *at, void *moments, const cas_drive
   shift(q, &c, back, false, 1);
   EACH (m, CAS_HEADINGS) c.at[m] -= (real)at_rest(m) * excess;
 
-  const cube kept = relax(q, CAS_ALL_ORDERS, &c, drive->terms, at->x);
+  const cube kept = relax(q, CAS_ALL_ORDERS, &c, shares_at(q, drive, at->x), splat(0));
   cube change;
   EACH (m, CAS_HEADINGS) {
     change.at[m] =
@@ -167,33 +195,36 @@ CAS_INLINE void store_invariants(int dimensions, const place *at, void *moments)
   store(moment_array(moments, CAS_SWELLING), at->x, trace * trace * scale);
 }
 
-#define COLLIDE(name, body)                                                                        \
-  static void name(const cas_cells *cells, void *moments, const cas_drive *given) {                \
-    const cas_drive drive = *given;                                                                \
-    EACH_VECTOR(cells, true, body)                                                                 \
+/* clang-format off */
+#define COLLIDE(name, body) \
+  static void name(const cas_cells *cells, void *moments, const cas_drive *given) { \
+    const held_drive drive = hold(given, CAS_FLOW_TERMS, 0); \
+    body; \
   }
-#define LATTICE(q)                                                                                 \
-  static void analyse_##q(const cas_cells *cells, void *moments) {                                 \
-    EACH_VECTOR(cells, false, store_analysis(q, &at, moments))                                     \
-  }                                                                                                \
-  static void invariants_##q(const cas_cells *cells, void *moments){EACH_VECTOR(                   \
-      cells, false,                                                                                \
-      store_invariants(cas_dimensions(q), &at,                                                     \
-                       moments))} COLLIDE(second_##q,                                              \
-                                          strang(q, CAS_SECOND_ORDER, &at,                         \
-                                                 load_analysis(q, &at, moments), moments, &drive)) \
-      COLLIDE(all_##q, strang(q, CAS_ALL_ORDERS, &at, analyse(q, &at), moments, &drive))
+#define STRANG(name, q, scheme, start) \
+  COLLIDE(name, UPDATE_VECTORS(q, cells, \
+    strang(q, scheme, at, start, shares_at(q, &drive, at.x), &drive, moments)))
+#define LATTICE(q) \
+  static void analyse_##q(const cas_cells *cells, void *moments) { \
+    EACH_VECTOR(q, cells, store_analysis(q, &at, moments)); \
+  } \
+  static void invariants_##q(const cas_cells *cells, void *moments) { \
+    EACH_VECTOR(q, cells, store_invariants(cas_dimensions(q), &at, moments)); \
+  } \
+  static void turn_##q(const cas_cells *cells) { UPDATE_VECTORS(q, cells, turn_round(q, &at)); } \
+  COLLIDE(second_##q, strang_uniform(q, cells, &drive, moments)) \
+  STRANG(from_moments_##q, q, CAS_SECOND_ORDER, load_analysis(q, &at, moments)) \
+  STRANG(all_##q, q, CAS_ALL_ORDERS, analyse(q, &at))
+#define KERNELS(q, published) \
+  {analyse_##q, invariants_##q, turn_##q, {second_##q, from_moments_##q, all_##q, published}}
+/* clang-format on */
 
 LATTICE(9)
 LATTICE(15)
 LATTICE(19)
 LATTICE(27)
-COLLIDE(published_9, published(9, &at, moments, &drive))
-COLLIDE(published_15, published(15, &at, moments, &drive))
+COLLIDE(published_9, UPDATE_VECTORS(9, cells, published(9, &at, moments, &drive)))
+COLLIDE(published_15, UPDATE_VECTORS(15, cells, published(15, &at, moments, &drive)))
 
 const cas_kernels KERNEL_NAME(cas_flow_kernels)[] = {
-    {analyse_9, invariants_9, {second_9, all_9, published_9}},
-    {analyse_15, invariants_15, {second_15, all_15, published_15}},
-    {analyse_19, invariants_19, {second_19, all_19}},
-    {analyse_27, invariants_27, {second_27, all_27}},
-};
+    KERNELS(9, published_9), KERNELS(15, published_15), KERNELS(19, NULL), KERNELS(27, NULL)};

@@ -52,10 +52,10 @@ static void run(const cas_kernels *kernels, cas_scheme scheme, const cas_lattice
     cas_real_set(c->precision, cell->populations[heading_of(lattice, n)], 0,
                  populations[n] - rest * lattice->weights[n]);
   const uint64_t mask = 1;
-  const cas_cells cells = {(char *)cell->populations, offsets, offsets, &mask, 1};
-  kernels->analyse(&cells, cell->moments);
+  const cas_cells cells = {(char *)cell->populations, offsets, &mask, 1};
   kernels->collide[scheme](&cells, cell->moments,
                            &(cas_drive){terms, terms + CAS_FLOW_TERMS, CAS_WHOLE_STEP, .third = 2});
+  kernels->turn(&cells);
   for (int n = 0; n < lattice->q; ++n)
     populations[n] = cas_real_get(c->precision, cell->populations[heading_of(lattice, n)], 0) +
                      rest * lattice->weights[n];

@@ -7,13 +7,14 @@
 #include "expression/program.h"
 #include "lattice/heading.h"
 
-/* Part of a row. Heading h of cell x is read from base + in[h] + x and written to base + out[h] +
- * x, with the offsets in bytes. Cells outside the mask keep their values. */
+/* Part of a row. Heading h of cell x is read from base + slots[h] + x, with the offsets in bytes,
+ * and written where its opposite was read. Cells outside the mask keep their values. An offset must
+ * be the sum of a part for the heading's x and a part for its y and z. */
 typedef struct cas_cells {
   char *base;
-  const ptrdiff_t *in, *out;
+  const ptrdiff_t *slots;
   const uint64_t *mask;
-  int words;
+  int count;
 } cas_cells;
 
 /* A chunk's moments are arrays of CAS_MOMENT_STRIDE numbers, one after another. The first 27 go by
@@ -48,8 +49,7 @@ typedef struct cas_drive {
   const void *const *carrier; /* scalars: the three components of the velocity */
   cas_dose dose;
   bool carries; /* flow: store CAS_CARRIER */
-  int third; /* published D3Q15: the user's z axis, + 3 if the user's x comes before it, not after
-              */
+  int third;    /* published D3Q15: as in cas_grid */
 } cas_drive;
 
 typedef void cas_analyse_kernel(const cas_cells *cells, void *moments);
@@ -57,7 +57,8 @@ typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas
 
 /* With odd and even rates of 1, only moments up to second order survive a collision. */
 typedef enum cas_scheme {
-  CAS_SECOND_ORDER,
+  CAS_SECOND_ORDER, /* the fluid's rates are those of the first cell, for all */
+  CAS_FROM_MOMENTS, /* second order at any rates; the fluid starts from what `analyse` stored */
   CAS_ALL_ORDERS,
   CAS_AS_PUBLISHED,
   CAS_SCHEMES
@@ -69,11 +70,10 @@ static inline cas_scheme cas_scheme_for(cas_splitting splitting, bool unit_rates
                                     : CAS_ALL_ORDERS;
 }
 
-/* `analyse` stores the moments up to second order; for a scalar, its sum. `invariants` adds
- * CAS_TRACE and what follows it. The fluid's second-order collision starts from the stored moments:
- * two short loops keep the CPU busier than one long one. The others start from the populations. */
 typedef struct cas_kernels {
-  cas_analyse_kernel *analyse, *invariants;
+  cas_analyse_kernel *analyse;    /* stores the moments up to second order, or a scalar's sum */
+  cas_analyse_kernel *invariants; /* adds CAS_TRACE and what follows it */
+  void (*turn)(const cas_cells *cells);     /* swaps the slots of opposite headings */
   cas_collide_kernel *collide[CAS_SCHEMES]; /* NULL where the lattice has no such scheme */
 } cas_kernels;
 

@@ -11,7 +11,7 @@ CAS_INLINE vec total(int q, const place *at) {
   return sum;
 }
 
-CAS_INLINE void collide(int q, bool published, const place *at, const cas_drive *drive) {
+CAS_INLINE void collide(int q, bool published, const place *at, const held_drive *drive) {
   const real cs2 = q == 5 ? (real)(1. / 3) : (real)(1. / 4);
   const vec source = load(drive->terms[CAS_SUPPLY], at->x);
   const vec flux = load(drive->terms[CAS_KEEP_FLUX], at->x);
@@ -37,31 +37,32 @@ CAS_INLINE void collide(int q, bool published, const place *at, const cas_drive 
     forward[axis] = (new_m2 + new_m1) * (real)0.5;
     back[axis] = new_m2 - forward[axis];
   }
-  put(at, 0, rest);
+  const place out = afresh(*at);
+  put(&out, 0, rest);
   EACH (axis, cas_dimensions(q)) {
-    put(at, cas_place(axis), forward[axis]);
-    put(at, 2 * cas_place(axis), back[axis]);
+    put(&out, cas_place(axis), forward[axis]);
+    put(&out, 2 * cas_place(axis), back[axis]);
   }
 }
 
-#define ANALYSE(q)                                                                                 \
-  static void analyse_##q(const cas_cells *cells, void *sums) {                                    \
-    EACH_VECTOR(cells, false, store(sums, at.x, total(q, &at)))                                    \
-  }
 #define COLLIDE(name, q, published)                                                                \
   static void name(const cas_cells *cells, void *sums, const cas_drive *given) {                   \
     (void)sums;                                                                                    \
-    const cas_drive drive = *given;                                                                \
-    EACH_VECTOR(cells, true, collide(q, published, &at, &drive))                                   \
+    const held_drive drive = hold(given, CAS_SCALAR_TERMS, cas_dimensions(q));                     \
+    UPDATE_VECTORS(q, cells, collide(q, published, &at, &drive));                                  \
   }
+#define LATTICE(q)                                                                                 \
+  static void analyse_##q(const cas_cells *cells, void *sums) {                                    \
+    EACH_VECTOR(q, cells, store(sums, at.x, total(q, &at)));                                       \
+  }                                                                                                \
+  static void turn_##q(const cas_cells *cells) { UPDATE_VECTORS(q, cells, turn_round(q, &at)); }   \
+  COLLIDE(strang_##q, q, false)
 
-ANALYSE(5)
-ANALYSE(7)
-COLLIDE(strang_5, 5, false)
-COLLIDE(strang_7, 7, false)
+LATTICE(5)
+LATTICE(7)
 COLLIDE(published_5, 5, true)
 
 const cas_kernels KERNEL_NAME(cas_scalar_kernels)[] = {
-    {analyse_5, NULL, {strang_5, strang_5, published_5}},
-    {analyse_7, NULL, {strang_7, strang_7}},
+    {analyse_5, NULL, turn_5, {strang_5, strang_5, strang_5, published_5}},
+    {analyse_7, NULL, turn_7, {strang_7, strang_7, strang_7}},
 };

@@ -39,7 +39,7 @@ CAS_INLINE double at_rest(int m) { return facts[m].at_rest; }
 
 /* D3Q15 is carried in the moments of D3Q19 and xyz; its equal moments are averaged at the end. */
 CAS_INLINE bool has_moment(int q, int m) {
-  return cas_has_heading(q == 15 ? 19 : q, m) | (q == 15 && m == cas_heading(1, 1, 1));
+  return cas_has_heading(q == 15 && m != cas_heading(1, 1, 1) ? 19 : q, m);
 }
 
 /* The first entry of the nth line of the cube along an axis. */

@@ -71,18 +71,20 @@ static void equilibrate(void *context, cas_worker *worker, const cas_piece *piec
   }
   const cas_storage *fluid = &s->storages[CAS_FLUID];
   if (fluid->sets) {
-    const cas_cells cells = cas_cells_of(fluid, 0, &piece->chunk, true);
-    s->kernels[CAS_FLUID]->collide[CAS_SECOND_ORDER](&cells, worker->moments, &drive);
+    const cas_cells cells = cas_cells_of(fluid, 0, &piece->chunk);
+    s->kernels[CAS_FLUID]->collide[CAS_FROM_MOMENTS](&cells, worker->moments, &drive);
+    s->kernels[CAS_FLUID]->turn(&cells);
   }
   const cas_storage *scalars = &s->storages[CAS_SCALARS];
   for (int set = 0; set < scalars->sets; ++set) {
-    const cas_cells cells = cas_cells_of(scalars, set, &piece->chunk, true);
+    const cas_cells cells = cas_cells_of(scalars, set, &piece->chunk);
     for (int k = 0; k < scalars->lattice->q; ++k)
       for (int n = 0; n < piece->chunk.count; ++n)
         if (cas_bit(cells.mask, n))
-          cas_real_set(scalars->precision, cells.base + cells.in[scalars->headings[k]], n,
+          cas_real_set(scalars->precision, cells.base + cells.slots[scalars->headings[k]], n,
                        k ? 0 : piece->results[SUMS + set][n]);
     s->kernels[CAS_SCALARS]->collide[s->scheme](&cells, NULL, &drive);
+    s->kernels[CAS_SCALARS]->turn(&cells);
   }
 }
 

@@ -18,10 +18,11 @@ static void push(const operation *op, cas_worker *worker, const cas_chunk *chunk
   const void *terms[CAS_FLOW_TERMS] = {force[0], force[1], force[2], op->ones,
                                        op->ones, op->ones, op->ones};
   const cas_drive drive = {terms, .dose = {op->fraction, s->split.force, s->split.force},
-                           .third = cas_third_axis(&s->grid)};
-  const cas_cells cells = cas_cells_of(storage, 0, chunk, true);
+                           .third = s->grid.third};
+  const cas_cells cells = cas_cells_of(storage, 0, chunk);
   const cas_scheme scheme = cas_scheme_for(s->options.splitting, false);
   s->kernels[CAS_FLUID]->collide[scheme](&cells, worker->moments, &drive);
+  s->kernels[CAS_FLUID]->turn(&cells);
 }
 
 static void supply(const operation *op, const cas_worker *worker, const cas_chunk *chunk) {
@@ -34,19 +35,34 @@ static void supply(const operation *op, const cas_worker *worker, const cas_chun
   for (int n = 0; n < storage->sets; ++n) {
     const void *terms[CAS_SCALAR_TERMS] = {worker->terms[cas_scalar_term(n) + CAS_SUPPLY], op->ones,
                                            op->ones};
-    const cas_cells cells = cas_cells_of(storage, n, chunk, true);
+    const cas_cells cells = cas_cells_of(storage, n, chunk);
     s->kernels[CAS_SCALARS]->collide[s->scheme](
         &cells, NULL,
         &(cas_drive){terms, carrier, .dose = {op->fraction, s->split.source, s->split.source}});
+    s->kernels[CAS_SCALARS]->turn(&cells);
   }
+}
+
+/* A population leaves by the slot in which its opposite arrived, so this streams a row that rests,
+ * and puts back one that a kernel has sent on its way. */
+static void turn_row(cas_simulation *s, cas_worker *worker, int64_t step, int y, int z) {
+  (void)worker;
+  cas_chunk row = cas_chunk_at(s, step, 0, y, z);
+  row.count = s->grid.cells[0];
+  for (int n = 0; n < 2; ++n)
+    for (int set = 0; set < s->storages[n].sets; ++set) {
+      const cas_cells cells = cas_cells_of(&s->storages[n], set, &row);
+      s->kernels[n]->turn(&cells);
+    }
 }
 
 static void operate_on_row(const operation *op, cas_worker *worker, int y, int z) {
   const cas_simulation *s = op->s;
   if (op->which == CAS_COLLIDE) {
     const cas_pass pass = {
-        {0, s->split.force, s->split.force}, {0, s->split.source, s->split.source}, true};
+        {0, s->split.force, s->split.force}, {0, s->split.source, s->split.source}};
     cas_collide_row(s, worker, &pass, s->steps, y, z);
+    turn_row(op->s, worker, s->steps, y, z);
     return;
   }
   for (int x = 0; x < s->grid.cells[0]; x += s->chunk) {
@@ -61,27 +77,6 @@ static void operate(void *context, int thread, int offset, int first, int count,
   (void)offset;
   const operation *op = context;
   for (int y = first; y < first + count; ++y) operate_on_row(op, &op->s->workers[thread], y, z);
-}
-
-/* A population leaves by the slot in which its opposite arrived. */
-static void swap_opposites(cas_simulation *s, cas_worker *worker, int64_t step, int y, int z) {
-  (void)worker;
-  const cas_precision p = s->options.precision;
-  const uint64_t *fluid = cas_grid_mask(&s->grid, y, z);
-  for (const cas_storage *storage = s->storages; storage < s->storages + 2; ++storage)
-    for (int n = 0; n < storage->sets * storage->lattice->q; ++n) {
-      const int h = storage->headings[n % storage->lattice->q];
-      if (h >= cas_opposite(h)) continue;
-      const cas_slots *slots = cas_storage_slots(storage, step, y, z);
-      char *row =
-          cas_storage_set(storage, n / storage->lattice->q) + cas_storage_row(storage, y, z);
-      for (int x = 0; x < s->grid.cells[0]; ++x) {
-        if (!cas_bit(fluid, x)) continue;
-        const double held = cas_real_get(p, row + slots->in[h], x);
-        cas_real_set(p, row + slots->in[h], x, cas_real_get(p, row + slots->out[h], x));
-        cas_real_set(p, row + slots->out[h], x, held);
-      }
-    }
 }
 
 /* Fixes the step's terms, and again if a value has been set since. */
@@ -102,7 +97,7 @@ cas_status cas_apply(cas_simulation *s, cas_operator which, double fraction, cas
                     "an operator needs its name and a finite fraction of the step");
   CAS_TRY(cas_require_usable(s, false, error));
   CAS_TRY(open_step(s, error));
-  if (which == CAS_STREAM) return cas_take_steps(s, 1, swap_opposites, error);
+  if (which == CAS_STREAM) return cas_take_steps(s, 1, turn_row, error);
 
   operation op = {s, which, fraction, {0}};
   for (int n = 0; n < CAS_MAX_CHUNK; ++n) cas_real_set(s->options.precision, op.ones, n, 1);

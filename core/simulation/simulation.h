@@ -54,6 +54,7 @@ typedef struct cas_terms {
   cas_program *program; /* NULL until the values as they stand have been compiled */
   cas_traits traits;
   cas_needs needs;
+  cas_scheme scheme; /* the fastest for the fluid under these terms */
   bool *varies;
   double *constants; /* of those that do not */
   /* Fields that hold the terms that vary, then the carrying velocity, where these are computed
@@ -120,12 +121,6 @@ static inline const cas_storage *cas_storage_of(const cas_simulation *s, int sca
 }
 static inline int cas_set_of(int scalar_or_mass) {
   return scalar_or_mass == CAS_MASS ? 0 : scalar_or_mass;
-}
-
-/* For cas_drive. */
-static inline int cas_third_axis(const cas_grid *grid) {
-  const int z = cas_grid_axis(grid, 2);
-  return z + (cas_grid_axis(grid, 0) == (z + 1) % 3 ? 0 : 3);
 }
 
 /* Numbers in a row of a field, so that whole vectors can be read from it. */

@@ -119,7 +119,7 @@ cas_status cas_ready_steps(cas_simulation *s, int *count, cas_error *error) {
 }
 
 static void collide_row(cas_simulation *s, cas_worker *worker, int64_t step, int y, int z) {
-  cas_collide_row(s, worker, &(cas_pass){CAS_WHOLE_STEP, CAS_WHOLE_STEP, false}, step, y, z);
+  cas_collide_row(s, worker, &(cas_pass){CAS_WHOLE_STEP, CAS_WHOLE_STEP}, step, y, z);
 }
 
 /* Takes up to `count` steps; those before a function's failure are still taken. */

@@ -112,9 +112,12 @@ static cas_status build(cas_simulation *s, cas_scope *scope, cas_node *nodes,
   CAS_TRY(cas_program_new(scope->graph, terms, s->terms.count, &layout, &s->terms.program, error));
   s->terms.traits = cas_program_traits(s->terms.program);
   s->terms.needs = cas_scope_needs(s, s->terms.program);
+  const bool in_two_passes = s->terms.needs.fluid || s->terms.varies[CAS_KEEP_SHEAR];
+  s->terms.scheme = s->scheme == CAS_SECOND_ORDER && in_two_passes ? CAS_FROM_MOMENTS : s->scheme;
   for (int n = 0; n < s->plan.threads; ++n) {
     s->workers[n].frame = cas_frame_new(s->terms.program);
     if (!s->workers[n].frame) return CAS_OUT_OF_MEMORY(error);
+    s->workers[n].terms = cas_frame_results(s->workers[n].frame);
   }
   return CAS_OK;
 }

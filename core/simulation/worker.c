@@ -46,13 +46,13 @@ void cas_worker_run(cas_worker *worker, cas_frame *frame, const cas_chunk *chunk
 static void analyse(const cas_simulation *s, cas_worker *worker, const cas_chunk *chunk,
                     cas_needs needs) {
   if (needs.fluid) {
-    const cas_cells cells = cas_cells_of(&s->storages[CAS_FLUID], 0, chunk, true);
+    const cas_cells cells = cas_cells_of(&s->storages[CAS_FLUID], 0, chunk);
     s->kernels[CAS_FLUID]->analyse(&cells, worker->moments);
     if (needs.strain) s->kernels[CAS_FLUID]->invariants(&cells, worker->moments);
   }
   for (int n = 0; needs.scalars && n < cas_scalar_count(s); ++n) {
     if (!(needs.scalars & cas_scalar_bit(n))) continue;
-    const cas_cells cells = cas_cells_of(&s->storages[CAS_SCALARS], n, chunk, true);
+    const cas_cells cells = cas_cells_of(&s->storages[CAS_SCALARS], n, chunk);
     s->kernels[CAS_SCALARS]->analyse(&cells, cas_worker_moment(s, worker, CAS_MOMENTS + n));
   }
 }
@@ -84,27 +84,32 @@ const void *cas_resolved_channel(const cas_simulation *s, const cas_worker *work
   return term >= 0 && term < s->terms.count ? worker->terms[term] : worker->channels[channel];
 }
 
+static void collide_scalars(const cas_simulation *s, const cas_worker *worker, cas_dose dose,
+                            const cas_chunk *chunk) {
+  const void *const *carrier = s->options.fluid ? worker->channels + CAS_CARRIER : worker->terms;
+  for (int n = 0; n < cas_scalar_count(s); ++n) {
+    const cas_cells cells = cas_cells_of(&s->storages[CAS_SCALARS], n, chunk);
+    s->kernels[CAS_SCALARS]->collide[s->scheme](
+        &cells, NULL, &(cas_drive){worker->terms + cas_scalar_term(n), carrier, .dose = dose});
+  }
+}
+
 void cas_collide_row(const cas_simulation *s, cas_worker *worker, const cas_pass *pass,
                      int64_t step, int y, int z) {
-  const cas_needs needs = {.fluid = s->options.fluid && s->scheme == CAS_SECOND_ORDER};
-  cas_drive drive = {
-      .dose = pass->force, .carries = cas_scalar_count(s) > 0, .third = cas_third_axis(&s->grid)};
+  const cas_scheme scheme = s->terms.scheme;
+  const bool scalars = cas_scalar_count(s) > 0;
   for (int x = 0; x < s->grid.cells[0]; x += s->chunk) {
     const cas_chunk chunk = cas_chunk_at(s, step, x, y, z);
-    if (cas_chunk_is_empty(&chunk)) continue;
-    cas_resolve(s, worker, &chunk, needs, true);
-    drive.terms = worker->terms;
+    if (s->grid.bodies && cas_chunk_is_empty(&chunk)) continue;
+    if (!s->terms.traits.constant)
+      cas_resolve(s, worker, &chunk, (cas_needs){.fluid = scheme == CAS_FROM_MOMENTS}, true);
     if (s->options.fluid) {
-      const cas_cells cells = cas_cells_of(&s->storages[CAS_FLUID], 0, &chunk, pass->in_place);
-      s->kernels[CAS_FLUID]->collide[s->scheme](&cells, worker->moments, &drive);
+      const cas_cells cells = cas_cells_of(&s->storages[CAS_FLUID], 0, &chunk);
+      s->kernels[CAS_FLUID]->collide[scheme](
+          &cells, worker->moments,
+          &(cas_drive){worker->terms, NULL, pass->force, scalars, s->grid.third});
     }
-    const void *const *carrier = s->options.fluid ? worker->channels + CAS_CARRIER : worker->terms;
-    for (int n = 0; n < cas_scalar_count(s); ++n) {
-      const cas_cells cells = cas_cells_of(&s->storages[CAS_SCALARS], n, &chunk, pass->in_place);
-      s->kernels[CAS_SCALARS]->collide[s->scheme](
-          &cells, NULL,
-          &(cas_drive){worker->terms + cas_scalar_term(n), carrier, .dose = pass->source});
-    }
+    if (scalars) collide_scalars(s, worker, pass->source, &chunk);
   }
 }
 

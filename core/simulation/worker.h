@@ -28,13 +28,11 @@ static inline bool cas_chunk_is_empty(const cas_chunk *chunk) {
   return !any;
 }
 
-/* With `in_place`, a kernel writes each population where it was, not where it streams from. */
-static inline cas_cells cas_cells_of(const cas_storage *storage, int set, const cas_chunk *chunk,
-                                     bool in_place) {
-  const cas_slots *slots = cas_storage_slots(storage, chunk->step, chunk->y, chunk->z);
+static inline cas_cells cas_cells_of(const cas_storage *storage, int set, const cas_chunk *chunk) {
   char *row = cas_storage_set(storage, set) + cas_storage_row(storage, chunk->y, chunk->z);
-  return (cas_cells){row + chunk->x * storage->strides[0], slots->in,
-                     in_place ? slots->in : slots->out, chunk->mask, cas_chunk_words(chunk)};
+  return (cas_cells){row + chunk->x * storage->strides[0],
+                     cas_storage_slots(storage, chunk->step, chunk->y, chunk->z)->in, chunk->mask,
+                     chunk->count};
 }
 
 static inline void *cas_worker_moment(const cas_simulation *s, const cas_worker *worker,
@@ -49,10 +47,9 @@ void cas_resolve(const cas_simulation *s, cas_worker *worker, const cas_chunk *c
 /* Where the last cas_resolve left a channel of moments, terms or sums. */
 const void *cas_resolved_channel(const cas_simulation *s, const cas_worker *worker, int channel);
 
-/* How much of a collision to do, and whether its results stay in place. */
+/* How much of the force and the source goes with a collision. */
 typedef struct cas_pass {
   cas_dose force, source;
-  bool in_place;
 } cas_pass;
 
 void cas_collide_row(const cas_simulation *s, cas_worker *worker, const cas_pass *pass,

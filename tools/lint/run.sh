@@ -18,9 +18,10 @@ each() {
 lint() {
   case $1 in
   clang-format) each '\.[ch]$' clang-format --dry-run --Werror ;;
-  clang-tidy)
+  clang-tidy) # the analyser explores fewer paths than by default, which would take seven minutes
     each '\.c$' -P "$(getconf _NPROCESSORS_ONLN)" -I FILE \
-      clang-tidy --quiet FILE -- "${flags[@]}" -fno-caret-diagnostics
+      clang-tidy --quiet FILE -- "${flags[@]}" -fno-caret-diagnostics \
+      -Xclang -analyzer-config -Xclang max-nodes=10000
     ;;
   luacheck) each '\.(lua|rockspec)$' luacheck --quiet --no-color --formatter plain ;;
   ruff) each '\.py$' ruff check --quiet && each '\.py$' ruff format --check --quiet ;;
