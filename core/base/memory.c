@@ -50,9 +50,7 @@ double cas_memory_available(void) {
 }
 
 /* Linux gives the cache that one core sees; sysconf may give the sum over a whole socket. */
-size_t cas_cache_bytes(int level) {
-  const double bytes = number_in(level == 2 ? "/sys/devices/system/cpu/cpu0/cache/index2/size"
-                                            : "/sys/devices/system/cpu/cpu0/cache/index3/size",
-                                 "");
-  return bytes > 0 ? (size_t)bytes : level == 2 ? 512 << 10 : 8 << 20;
+size_t cas_cache_bytes(void) {
+  const double bytes = number_in("/sys/devices/system/cpu/cpu0/cache/index3/size", "");
+  return bytes > 0 ? (size_t)bytes : 8 << 20;
 }

@@ -12,7 +12,7 @@ void *cas_allocate_zeros(size_t bytes);
 /* The bytes that this process could still be given. */
 double cas_memory_available(void);
 
-/* The size of the level 2 or level 3 cache, or a modest guess. */
-size_t cas_cache_bytes(int level);
+/* The size of the level 3 cache, or a modest guess. */
+size_t cas_cache_bytes(void);
 
 #endif

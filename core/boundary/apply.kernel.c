@@ -14,6 +14,12 @@ static uint64_t bits_of(double number) {
   return bits;
 }
 
+/* Keeps an address in a register, where the compiler would work it out again at each use. */
+CAS_INLINE void *opaque(const void *address) {
+  __asm__("" : "+r"(address));
+  return (void *)address;
+}
+
 #define AT(offset) ((real *)(row + (offset)))
 
 CAS_INLINE void copy_slots(const cas_links *links, char *row, ptrdiff_t index, int parity) {
@@ -44,50 +50,68 @@ static void emit_ghosts(const cas_links *links, char *row, ptrdiff_t index, int 
   }
 }
 
-static void apply_fluid(const cas_links *links, const cas_leak *leak, int64_t step, int y, int z) {
+/* Sets all of what returns but the arriving term. Where that is still to come, the part waits in
+ * `returned`, which spares a visit to a slot that is not in the cache. */
+CAS_INLINE uint64_t reflect(const cas_links *links, const cas_leak *leak, char *row,
+                            ptrdiff_t index, const cas_slots *now, const cas_slots *next,
+                            bool waits) {
+  const real refunds[CAS_SITE_KINDS] = {
+      [CAS_SLIDING] = (real)leak->refund, [CAS_CALMED] = (real)leak->refund};
+  const real *drives = links->sites.coefficients;
+  real *returned = links->returned;
+  const double bias = leak->bias;
+  const cas_site *sites = links->sites.list.items;
+  uint64_t lost = 0;
+  for (size_t n = links->sites.rows[index], end = links->sites.rows[index + 1]; n < end; ++n) {
+    const cas_site site = sites[n];
+    const char *cell = opaque(row + site.x * sizeof(real));
+    const real leaving = *(const real *)(cell + now->out[site.heading]);
+    const real drive = drives[n] + refunds[site.kind];
+    if (!waits) {
+      *(real *)(cell + next->out[site.heading]) = leaving + drive;
+      continue;
+    }
+    const real part = signs[site.kind] * leaving + drive -
+                      (real)site.kappa * *(const real *)(cell + now->in[site.heading]);
+    returned[n] = part + calming[site.kind] * (returned[n] - part);
+    lost += bits_of(leaving + bias);
+  }
+  return -lost;
+}
+
+static uint64_t apply_fluid(const cas_links *links, const cas_leak *leak, int64_t step, int y,
+                            int z) {
   const cas_storage *storage = links->storage;
   const ptrdiff_t index = cas_grid_row(storage->grid, y, z);
   char *row = storage->data + cas_storage_row(storage, y, z);
   copy_slots(links, row, index, (int)(step & 1));
-  if (!links->ghosts.rows && !links->sites.rows) return;
-  const cas_slots *now = cas_storage_slots(storage, step, y, z);
+  if (!links->ghosts.rows && !links->sites.rows) return 0;
+  const cas_slots *now = opaque(cas_storage_slots(storage, step, y, z));
   if (links->ghosts.rows) emit_ghosts(links, row, index, (int)(step & 1), now);
-  if (!links->sites.rows) return;
-
-  const cas_slots *next = cas_storage_slots(storage, step + 1, y, z);
-  const real refunds[CAS_SITE_KINDS] = {
-      [CAS_SLIDING] = (real)leak->refund, [CAS_CALMED] = (real)leak->refund};
-  const real *drives = links->sites.coefficients;
-  const cas_site *sites = links->sites.list.items;
-  for (size_t n = links->sites.rows[index], end = links->sites.rows[index + 1]; n < end; ++n) {
-    const cas_site site = sites[n];
-    AT(next->out[site.heading])
-    [site.x] = signs[site.kind] * AT(now->out[site.heading])[site.x] -
-               (real)site.kappa * AT(now->in[site.heading])[site.x] +
-               (drives[n] + refunds[site.kind]);
-  }
+  if (!links->sites.rows) return 0;
+  const cas_slots *next = opaque(cas_storage_slots(storage, step + 1, y, z));
+  return links->unfinished ? reflect(links, leak, row, index, now, next, true)
+                           : reflect(links, leak, row, index, now, next, false);
 }
 
 static uint64_t finish_fluid(const cas_links *links, const cas_leak *leak, int64_t step, int y,
                              int z) {
+  static const real reach[CAS_SITE_KINDS] = {1, 1, 1 - CAS_CALMING, [CAS_HELD] = CAS_CALMING - 1};
   const cas_storage *storage = links->storage;
   const ptrdiff_t index = cas_grid_row(storage->grid, y, z);
   char *row = storage->data + cas_storage_row(storage, y, z);
-  const cas_slots *now = cas_storage_slots(storage, step, y, z),
-                  *next = cas_storage_slots(storage, step + 1, y, z);
+  const cas_slots *next = opaque(cas_storage_slots(storage, step + 1, y, z));
   real *returned = links->returned;
   const double bias = leak->bias;
   const cas_site *sites = links->sites.list.items;
-  const size_t first = links->sites.rows[index], end = links->sites.rows[index + 1];
-  uint64_t gained = -(end - first) * bits_of(bias);
-  for (size_t n = first; n < end; ++n) {
+  uint64_t gained = 0;
+  for (size_t n = links->sites.rows[index], end = links->sites.rows[index + 1]; n < end; ++n) {
     const cas_site site = sites[n];
-    real *slot = AT(next->out[site.heading]) + site.x;
-    real returning =
-        *slot + signs[site.kind] * (real)site.kappa * AT(next->in[site.heading])[site.x];
-    returning += calming[site.kind] * (returned[n] - returning);
-    *slot = returned[n] = returning;
-    gained += bits_of((double)returning - AT(now->out[site.heading])[site.x] + bias);
+    char *cell = opaque(row + site.x * sizeof(real));
+    const real returning = returned[n] + reach[site.kind] * (real)site.kappa *
+                                             *(const real *)(cell + next->in[site.heading]);
+    *(real *)(cell + next->out[site.heading]) = returned[n] = returning;
+    gained += bits_of(returning + bias);
   }
   return gained;
 }
@@ -105,7 +129,7 @@ static uint64_t finish_fluid(const cas_links *links, const cas_leak *leak, int64
     }                                                                                              \
   }
 
-static void apply_scalars(const cas_links *links, const cas_leak *leak, int64_t step, int y,
+static uint64_t apply_scalars(const cas_links *links, const cas_leak *leak, int64_t step, int y,
                           int z) {
   (void)leak;
   const cas_storage *storage = links->storage;
@@ -117,6 +141,7 @@ static void apply_scalars(const cas_links *links, const cas_leak *leak, int64_t 
   EACH_SCALAR_SITE(AT(next->out[site.heading])[site.x] =
                        k[CAS_OF_LEAVING] * AT(now->out[site.heading])[site.x] +
                        k[CAS_OF_DEPARTING] * AT(now->in[site.heading])[site.x] + k[CAS_DRIVE])
+  return 0;
 }
 
 static uint64_t finish_scalars(const cas_links *links, const cas_leak *leak, int64_t step, int y,

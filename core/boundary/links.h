@@ -100,11 +100,13 @@ typedef struct cas_leak {
   double refund; /* added at each leaking site in each step */
 } cas_leak;
 
+/* What the two return for one step adds up to the units of mass gained. */
+typedef uint64_t cas_link_kernel(const cas_links *links, const cas_leak *leak, int64_t step, int y,
+                                 int z);
+
 typedef struct cas_link_kernels {
-  /* After a row's collision in `step`. */
-  void (*apply)(const cas_links *links, const cas_leak *leak, int64_t step, int y, int z);
-  /* Before its collision in the next; returns the units of mass gained. */
-  uint64_t (*finish)(const cas_links *links, const cas_leak *leak, int64_t step, int y, int z);
+  cas_link_kernel *apply;  /* after a row's collision in `step` */
+  cas_link_kernel *finish; /* before its collision in the next */
 } cas_link_kernels;
 
 cas_link_kernels cas_link_kernels_for(cas_isa isa, const cas_storage *storage);

@@ -38,12 +38,32 @@ CAS_INLINE analysis analyse(int q, const place *at) {
   return a;
 }
 
-CAS_INLINE void store_analysis(int q, const place *at, void *moments) {
+/* The traceless part is a sum of squares, so that rounding never makes it negative. */
+CAS_INLINE void store_invariants(int dimensions, const analysis *of, void *moments, ptrdiff_t x) {
+  const vec *k = of->moments.at;
+  vec trace = splat(0), stretching = splat(0), shearing = splat(0);
+  EACH (a, dimensions) {
+    trace += k[2 * cas_place(a)];
+    EACH (b, a) {
+      const vec stretch = k[2 * cas_place(a)] - k[2 * cas_place(b)];
+      stretching += stretch * stretch;
+      shearing += k[cas_place(a) + cas_place(b)] * k[cas_place(a) + cas_place(b)];
+    }
+  }
+  const vec scale = of->inverse_density * of->inverse_density * (real)(1. / dimensions);
+  store(moment_array(moments, CAS_TRACE), x, trace);
+  store(moment_array(moments, CAS_SHEARING), x,
+        (stretching + (real)(2 * dimensions) * shearing) * scale);
+  store(moment_array(moments, CAS_SWELLING), x, trace * trace * scale);
+}
+
+CAS_INLINE void store_analysis(int q, const place *at, void *moments, bool invariants) {
   const analysis a = analyse(q, at);
   EACH (m, CAS_HEADINGS) {
     if (is_carried(q, CAS_SECOND_ORDER, m)) store(moment_array(moments, m), at->x, a.moments.at[m]);
   }
   store(moment_array(moments, CAS_INVERSE_DENSITY), at->x, a.inverse_density);
+  if (invariants) store_invariants(cas_dimensions(q), &a, moments, at->x);
 }
 
 CAS_INLINE analysis load_analysis(int q, const place *at, void *moments) {
@@ -176,25 +196,6 @@ CAS_INLINE void published(int q, const place *at, void *moments, const held_driv
     if (cas_has_heading(q, h)) put(at, h, change.at[h]);
 }
 
-/* The traceless part is a sum of squares, so that rounding never makes it negative. */
-CAS_INLINE void store_invariants(int dimensions, const place *at, void *moments) {
-  vec trace = splat(0), shearing = splat(0);
-  EACH (a, dimensions) {
-    const vec aa = load(moment_array(moments, 2 * cas_place(a)), at->x);
-    trace += aa;
-    EACH (b, a) {
-      const vec stretch = aa - load(moment_array(moments, 2 * cas_place(b)), at->x);
-      const vec ab = load(moment_array(moments, cas_place(a) + cas_place(b)), at->x);
-      shearing += stretch * stretch + (real)(2 * dimensions) * ab * ab;
-    }
-  }
-  const vec inverse = load(moment_array(moments, CAS_INVERSE_DENSITY), at->x);
-  const vec scale = inverse * inverse * (real)(1. / dimensions);
-  store(moment_array(moments, CAS_TRACE), at->x, trace);
-  store(moment_array(moments, CAS_SHEARING), at->x, shearing * scale);
-  store(moment_array(moments, CAS_SWELLING), at->x, trace * trace * scale);
-}
-
 /* clang-format off */
 #define COLLIDE(name, body) \
   static void name(const cas_cells *cells, void *moments, const cas_drive *given) { \
@@ -205,18 +206,15 @@ CAS_INLINE void store_invariants(int dimensions, const place *at, void *moments)
   COLLIDE(name, UPDATE_VECTORS(q, cells, \
     strang(q, scheme, at, start, shares_at(q, &drive, at.x), &drive, moments)))
 #define LATTICE(q) \
-  static void analyse_##q(const cas_cells *cells, void *moments) { \
-    EACH_VECTOR(q, cells, store_analysis(q, &at, moments)); \
-  } \
-  static void invariants_##q(const cas_cells *cells, void *moments) { \
-    EACH_VECTOR(q, cells, store_invariants(cas_dimensions(q), &at, moments)); \
+  static void analyse_##q(const cas_cells *cells, void *moments, bool invariants) { \
+    EACH_VECTOR(q, cells, store_analysis(q, &at, moments, invariants)); \
   } \
   static void turn_##q(const cas_cells *cells) { UPDATE_VECTORS(q, cells, turn_round(q, &at)); } \
   COLLIDE(second_##q, strang_uniform(q, cells, &drive, moments)) \
   STRANG(from_moments_##q, q, CAS_SECOND_ORDER, load_analysis(q, &at, moments)) \
   STRANG(all_##q, q, CAS_ALL_ORDERS, analyse(q, &at))
 #define KERNELS(q, published) \
-  {analyse_##q, invariants_##q, turn_##q, {second_##q, from_moments_##q, all_##q, published}}
+  {analyse_##q, turn_##q, {second_##q, from_moments_##q, all_##q, published}}
 /* clang-format on */
 
 LATTICE(9)

@@ -52,10 +52,11 @@ typedef struct cas_drive {
   int third;    /* published D3Q15: as in cas_grid */
 } cas_drive;
 
-typedef void cas_analyse_kernel(const cas_cells *cells, void *moments);
+
 typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas_drive *drive);
 
-/* With odd and even rates of 1, only moments up to second order survive a collision. */
+/* With odd and even rates of 1, only moments up to second order survive a collision, and of a
+ * scalar only the first. */
 typedef enum cas_scheme {
   CAS_SECOND_ORDER, /* the fluid's rates are those of the first cell, for all */
   CAS_FROM_MOMENTS, /* second order at any rates; the fluid starts from what `analyse` stored */
@@ -71,8 +72,8 @@ static inline cas_scheme cas_scheme_for(cas_splitting splitting, bool unit_rates
 }
 
 typedef struct cas_kernels {
-  cas_analyse_kernel *analyse;    /* stores the moments up to second order, or a scalar's sum */
-  cas_analyse_kernel *invariants; /* adds CAS_TRACE and what follows it */
+  /* Stores the moments up to second order, or a scalar's sum; `invariants` adds CAS_TRACE on. */
+  void (*analyse)(const cas_cells *cells, void *moments, bool invariants);
   void (*turn)(const cas_cells *cells);     /* swaps the slots of opposite headings */
   cas_collide_kernel *collide[CAS_SCHEMES]; /* NULL where the lattice has no such scheme */
 } cas_kernels;

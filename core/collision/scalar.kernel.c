@@ -11,11 +11,12 @@ CAS_INLINE vec total(int q, const place *at) {
   return sum;
 }
 
-CAS_INLINE void collide(int q, bool published, const place *at, const held_drive *drive) {
+CAS_INLINE void collide(int q, cas_scheme scheme, const place *at, const held_drive *drive) {
+  const bool published = scheme == CAS_AS_PUBLISHED;
   const real cs2 = q == 5 ? (real)(1. / 3) : (real)(1. / 4);
   const vec source = load(drive->terms[CAS_SUPPLY], at->x);
   const vec flux = load(drive->terms[CAS_KEEP_FLUX], at->x);
-  const vec spread = load(drive->terms[CAS_KEEP_SPREAD], at->x);
+  const vec spread = scheme == CAS_SECOND_ORDER ? splat(0) : load(drive->terms[CAS_KEEP_SPREAD], at->x);
   const vec sum = total(q, at), added = source * (real)drive->dose.added;
 
   const vec present = published ? source * (real)(drive->dose.present / q) : splat(0);
@@ -45,24 +46,26 @@ CAS_INLINE void collide(int q, bool published, const place *at, const held_drive
   }
 }
 
-#define COLLIDE(name, q, published)                                                                \
+#define COLLIDE(name, q, scheme)                                                                \
   static void name(const cas_cells *cells, void *sums, const cas_drive *given) {                   \
     (void)sums;                                                                                    \
     const held_drive drive = hold(given, CAS_SCALAR_TERMS, cas_dimensions(q));                     \
-    UPDATE_VECTORS(q, cells, collide(q, published, &at, &drive));                                  \
+    UPDATE_VECTORS(q, cells, collide(q, scheme, &at, &drive));                                  \
   }
 #define LATTICE(q)                                                                                 \
-  static void analyse_##q(const cas_cells *cells, void *sums) {                                    \
-    EACH_VECTOR(q, cells, store(sums, at.x, total(q, &at)));                                       \
+  static void analyse_##q(const cas_cells *cells, void *sums, bool invariants) { \
+ (void)invariants; \
+ EACH_VECTOR(q, cells, store(sums, at.x, total(q, &at)));                                       \
   }                                                                                                \
   static void turn_##q(const cas_cells *cells) { UPDATE_VECTORS(q, cells, turn_round(q, &at)); }   \
-  COLLIDE(strang_##q, q, false)
+  COLLIDE(first_##q, q, CAS_SECOND_ORDER) \
+ COLLIDE(all_##q, q, CAS_ALL_ORDERS)
 
 LATTICE(5)
 LATTICE(7)
-COLLIDE(published_5, 5, true)
+COLLIDE(published_5, 5, CAS_AS_PUBLISHED)
 
 const cas_kernels KERNEL_NAME(cas_scalar_kernels)[] = {
-    {analyse_5, NULL, turn_5, {strang_5, strang_5, strang_5, published_5}},
-    {analyse_7, NULL, turn_7, {strang_7, strang_7, strang_7}},
+    {analyse_5, turn_5, {first_5, first_5, all_5, published_5}},
+    {analyse_7, turn_7, {first_7, first_7, all_7}},
 };

@@ -107,12 +107,7 @@ CAS_INLINE void put(const place *at, int heading, vec v) {
 #else
   store(slot, 0, v);
 #endif
-#ifndef AHEAD
-#define AHEAD 512
-#endif
-#if AHEAD
-  __builtin_prefetch(slot + AHEAD);
-#endif
+  __builtin_prefetch(slot + 256);
 }
 
 /* Without cheap masked stores, a partly solid vector is written whole and then mended. */

@@ -209,8 +209,9 @@ cas_plan cas_plan_sweeps(const cas_grid *grid, size_t row_bytes, int threads, in
   threads = divide(rows, 1, threads ? threads : default_threads(grid, ranks_here), slabs);
   cas_plan plan = {threads, depth ? depth : DEEPEST, {0, 1, 1}};
 
-  const double room =
-      (double)cas_cache_bytes(3) / 2 / least(8, most(2, threads * ranks_here)) / (double)row_bytes;
+  /* A thread's share of half the last cache. A very large one serves many cores that we do not see. */
+  const double share = (double)cas_cache_bytes() / 2 / least(8, most(2, threads * ranks_here));
+  const double room = fmin(share, 12 << 20) / (double)row_bytes;
   const int planes = least(rows[1], plan.depth + 1);
   if (!depth) plan.depth = most(1, (int)fmin(DEEPEST, fmax(room / planes / 2, sqrt(room / 3))));
   for (int axis = 1; axis < 3; ++axis)
@@ -219,7 +220,5 @@ cas_plan cas_plan_sweeps(const cas_grid *grid, size_t row_bytes, int threads, in
   while (plan.depth > 1 && divide(rows, plan.depth, threads, slabs) < threads) --plan.depth;
   plan.tile[1] =
       rows[1] == 1 ? 4 : most(1, (int)fmin(rows[0], room / least(rows[1], plan.depth + 1)));
-  if (getenv("TY")) plan.tile[1] = atoi(getenv("TY"));
-  if (getenv("TZ")) plan.tile[2] = atoi(getenv("TZ"));
   return plan;
 }

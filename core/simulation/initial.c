@@ -83,7 +83,7 @@ static void equilibrate(void *context, cas_worker *worker, const cas_piece *piec
         if (cas_bit(cells.mask, n))
           cas_real_set(scalars->precision, cells.base + cells.slots[scalars->headings[k]], n,
                        k ? 0 : piece->results[SUMS + set][n]);
-    s->kernels[CAS_SCALARS]->collide[s->scheme](&cells, NULL, &drive);
+    s->kernels[CAS_SCALARS]->collide[s->terms.schemes[1 + set]](&cells, NULL, &drive);
     s->kernels[CAS_SCALARS]->turn(&cells);
   }
 }

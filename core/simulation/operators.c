@@ -36,7 +36,7 @@ static void supply(const operation *op, const cas_worker *worker, const cas_chun
     const void *terms[CAS_SCALAR_TERMS] = {worker->terms[cas_scalar_term(n) + CAS_SUPPLY], op->ones,
                                            op->ones};
     const cas_cells cells = cas_cells_of(storage, n, chunk);
-    s->kernels[CAS_SCALARS]->collide[s->scheme](
+    s->kernels[CAS_SCALARS]->collide[cas_scheme_for(s->options.splitting, false)](
         &cells, NULL,
         &(cas_drive){terms, carrier, .dose = {op->fraction, s->split.source, s->split.source}});
     s->kernels[CAS_SCALARS]->turn(&cells);
@@ -65,7 +65,7 @@ static void operate_on_row(const operation *op, cas_worker *worker, int y, int z
     turn_row(op->s, worker, s->steps, y, z);
     return;
   }
-  for (int x = 0; x < s->grid.cells[0]; x += s->chunk) {
+  for (int x = 0; x < s->grid.cells[0]; x += CAS_MAX_CHUNK) {
     const cas_chunk chunk = cas_chunk_at(s, s->steps, x, y, z);
     cas_resolve(s, worker, &chunk, (cas_needs){0}, true);
     if (op->which == CAS_APPLY_FORCE && s->options.fluid) push(op, worker, &chunk);

@@ -126,9 +126,3 @@ void cas_options_free(cas_options *copy) {
   free((void *)copy->scalars);
   free((void *)copy->bodies);
 }
-
-cas_scheme cas_options_scheme(const cas_options *options) {
-  const cas_rates *rates = &options->rates;
-  return cas_scheme_for(options->splitting,
-                        rates->preset == CAS_RATES_GIVEN && rates->odd == 1 && rates->even == 1);
-}

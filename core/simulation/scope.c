@@ -103,7 +103,7 @@ cas_layout cas_scope_layout(const cas_simulation *s) {
   const cas_grid *grid = &s->grid;
   return (cas_layout){.first = {grid->first[0], grid->first[1], grid->first[2]},
                       .cells = {grid->cells[0], grid->cells[1], grid->cells[2]},
-                      .chunk = s->chunk,
+                      .chunk = CAS_MAX_CHUNK,
                       .fluid = grid->fluid,
                       .narrow_channels = s->options.precision == CAS_SINGLE,
                       .isa = s->isa};

@@ -39,7 +39,6 @@ static cas_status lay_out(cas_simulation *s, const cas_options *options, cas_err
   s->domain = (cas_domain){&s->grid, o};
   CAS_TRY(plan_memory(s, error));
 
-  s->scheme = cas_options_scheme(o);
   size_t row_bytes = 0;
   for (int n = 0; n < 2; ++n) {
     const cas_storage *storage = &s->storages[n];
@@ -49,9 +48,6 @@ static cas_status lay_out(cas_simulation *s, const cas_options *options, cas_err
   }
   s->plan = cas_plan_sweeps(&s->grid, row_bytes, o->threads, o->sweep_steps,
                             o->comm ? o->comm->neighbours : 1);
-  /* A chunk's populations and moments stay in the level 1 cache between the two passes. */
-  s->chunk = (s->grid.dimensions == 2 ? 2 : 1) * (o->precision == CAS_SINGLE ? 2 : 1) * CAS_WORD;
-  if (getenv("CH")) s->chunk = atoi(getenv("CH"));
   s->terms.count = cas_scalar_term(o->scalar_count);
   s->fresh = true;
   return CAS_OK;

@@ -54,7 +54,7 @@ typedef struct cas_terms {
   cas_program *program; /* NULL until the values as they stand have been compiled */
   cas_traits traits;
   cas_needs needs;
-  cas_scheme scheme; /* the fastest for the fluid under these terms */
+  cas_scheme *schemes; /* the fastest under these terms: for the fluid, then each scalar */
   bool *varies;
   double *constants; /* of those that do not */
   /* Fields that hold the terms that vary, then the carrying velocity, where these are computed
@@ -78,11 +78,9 @@ struct cas_simulation {
   cas_storage storages[2];
   cas_links links[2];
   const cas_kernels *kernels[2];
-  cas_scheme scheme;
   cas_link_kernels link_kernels[2];
   cas_halo *halo;
   cas_plan plan;
-  int chunk;
   int64_t fluid_cells;
   cas_worker *workers;
 
@@ -141,7 +139,6 @@ static inline cas_status cas_agree(const cas_simulation *s, cas_status status, c
 /* options.c: checks the options and copies them, with the shapes still the caller's. */
 cas_status cas_options_copy(cas_options *copy, const cas_options *options, cas_error *error);
 void cas_options_free(cas_options *copy);
-cas_scheme cas_options_scheme(const cas_options *options);
 
 /* values.c */
 int cas_value_slot(const cas_simulation *s, cas_term term, int scalar, int boundary);

@@ -33,7 +33,7 @@ static void stage_row(void *context, cas_worker *worker, ptrdiff_t row) {
   const int y = (int)(row % s->grid.cells[1]), z = (int)(row / s->grid.cells[1]);
   const size_t real = cas_real_bytes(s->options.precision);
   for (int x = 0; job->terms && x < s->grid.cells[0] && worker->mishap.fault.status == CAS_OK;
-       x += s->chunk) {
+       x += CAS_MAX_CHUNK) {
     const cas_chunk chunk = cas_chunk_at(s, s->steps, x, y, z);
     if (cas_chunk_is_empty(&chunk)) continue;
     cas_resolve(s, worker, &chunk, (cas_needs){.fluid = job->carrier && s->options.fluid}, true);

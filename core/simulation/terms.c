@@ -92,6 +92,20 @@ static void write_equations(cas_scope *scope, const cas_node *unknowns, cas_equa
   }
 }
 
+static bool is_zero(const cas_terms *t, int term) {
+  return !t->varies[term] && t->constants[term] == 0;
+}
+
+static void choose_schemes(cas_simulation *s) {
+  cas_terms *t = &s->terms;
+  const cas_splitting splitting = s->options.splitting;
+  t->schemes[0] = cas_scheme_for(splitting, is_zero(t, CAS_KEEP_ODD) && is_zero(t, CAS_KEEP_EVEN));
+  if (t->schemes[0] == CAS_SECOND_ORDER && (t->needs.fluid || t->varies[CAS_KEEP_SHEAR]))
+    t->schemes[0] = CAS_FROM_MOMENTS;
+  for (int n = 0; n < cas_scalar_count(s); ++n)
+    t->schemes[1 + n] = cas_scheme_for(splitting, is_zero(t, cas_scalar_term(n) + CAS_KEEP_SPREAD));
+}
+
 static cas_status build(cas_simulation *s, cas_scope *scope, cas_node *nodes,
                         cas_equation *equations, cas_error *error) {
   const int count = FIRST_SCALAR + 2 * cas_scalar_count(s);
@@ -112,8 +126,7 @@ static cas_status build(cas_simulation *s, cas_scope *scope, cas_node *nodes,
   CAS_TRY(cas_program_new(scope->graph, terms, s->terms.count, &layout, &s->terms.program, error));
   s->terms.traits = cas_program_traits(s->terms.program);
   s->terms.needs = cas_scope_needs(s, s->terms.program);
-  const bool in_two_passes = s->terms.needs.fluid || s->terms.varies[CAS_KEEP_SHEAR];
-  s->terms.scheme = s->scheme == CAS_SECOND_ORDER && in_two_passes ? CAS_FROM_MOMENTS : s->scheme;
+  choose_schemes(s);
   for (int n = 0; n < s->plan.threads; ++n) {
     s->workers[n].frame = cas_frame_new(s->terms.program);
     if (!s->workers[n].frame) return CAS_OUT_OF_MEMORY(error);
@@ -130,8 +143,8 @@ cas_status cas_terms_compile(cas_simulation *s, cas_error *error) {
   s->terms.varies = calloc(count, sizeof *s->terms.varies);
   s->terms.constants = calloc(count, sizeof *s->terms.constants);
   s->terms.stage = calloc(count + 3, sizeof *s->terms.stage);
-  const bool allocated =
-      nodes && equations && s->terms.varies && s->terms.constants && s->terms.stage;
+  s->terms.schemes = calloc(count, sizeof *s->terms.schemes);
+  const bool allocated = nodes && equations && s->terms.schemes && s->terms.varies && s->terms.constants && s->terms.stage;
   const cas_status status =
       allocated ? build(s, &scope, nodes, equations, error) : CAS_OUT_OF_MEMORY(error);
   cas_value_free(scope.graph);
@@ -149,6 +162,7 @@ void cas_terms_discard(cas_simulation *s) {
   for (int n = 0; s->terms.stage && n < s->terms.count + 3; ++n) free(s->terms.stage[n]);
   cas_program_free(s->terms.program);
   free(s->terms.stage);
+  free(s->terms.schemes);
   free(s->terms.varies);
   free(s->terms.constants);
   s->terms = (cas_terms){.count = s->terms.count};

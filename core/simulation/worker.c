@@ -47,13 +47,12 @@ static void analyse(const cas_simulation *s, cas_worker *worker, const cas_chunk
                     cas_needs needs) {
   if (needs.fluid) {
     const cas_cells cells = cas_cells_of(&s->storages[CAS_FLUID], 0, chunk);
-    s->kernels[CAS_FLUID]->analyse(&cells, worker->moments);
-    if (needs.strain) s->kernels[CAS_FLUID]->invariants(&cells, worker->moments);
+    s->kernels[CAS_FLUID]->analyse(&cells, worker->moments, needs.strain);
   }
   for (int n = 0; needs.scalars && n < cas_scalar_count(s); ++n) {
     if (!(needs.scalars & cas_scalar_bit(n))) continue;
     const cas_cells cells = cas_cells_of(&s->storages[CAS_SCALARS], n, chunk);
-    s->kernels[CAS_SCALARS]->analyse(&cells, cas_worker_moment(s, worker, CAS_MOMENTS + n));
+    s->kernels[CAS_SCALARS]->analyse(&cells, cas_worker_moment(s, worker, CAS_MOMENTS + n), false);
   }
 }
 
@@ -89,16 +88,16 @@ static void collide_scalars(const cas_simulation *s, const cas_worker *worker, c
   const void *const *carrier = s->options.fluid ? worker->channels + CAS_CARRIER : worker->terms;
   for (int n = 0; n < cas_scalar_count(s); ++n) {
     const cas_cells cells = cas_cells_of(&s->storages[CAS_SCALARS], n, chunk);
-    s->kernels[CAS_SCALARS]->collide[s->scheme](
+    s->kernels[CAS_SCALARS]->collide[s->terms.schemes[1 + n]](
         &cells, NULL, &(cas_drive){worker->terms + cas_scalar_term(n), carrier, .dose = dose});
   }
 }
 
 void cas_collide_row(const cas_simulation *s, cas_worker *worker, const cas_pass *pass,
                      int64_t step, int y, int z) {
-  const cas_scheme scheme = s->terms.scheme;
+  const cas_scheme scheme = s->terms.schemes[0];
   const bool scalars = cas_scalar_count(s) > 0;
-  for (int x = 0; x < s->grid.cells[0]; x += s->chunk) {
+  for (int x = 0; x < s->grid.cells[0]; x += CAS_MAX_CHUNK) {
     const cas_chunk chunk = cas_chunk_at(s, step, x, y, z);
     if (s->grid.bodies && cas_chunk_is_empty(&chunk)) continue;
     if (!s->terms.traits.constant)

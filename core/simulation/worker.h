@@ -13,7 +13,7 @@ static inline cas_chunk cas_chunk_at(const cas_simulation *s, int64_t step, int 
                      x,
                      y,
                      z,
-                     left < s->chunk ? left : s->chunk,
+                     left < CAS_MAX_CHUNK ? left : CAS_MAX_CHUNK,
                      cas_grid_mask(&s->grid, y, z) + x / CAS_WORD,
                      NULL};
 }
