@@ -23,7 +23,7 @@ assert(file:write("endsolid coil\n") and file:close())
 local coil = cas.stl { path = path, scale = 0.001 }
 if not P.keep then os.remove(path) end
 
-local ramp = 4 * 0.12 / (P.U / P.speed / 3 ^ 0.5) -- one period of the duct's note, so it never rings
+local ramp = 4 * 0.12 / (P.U / P.speed / 3 ^ 0.5) -- a period of the duct's note: no ringing
 local function inflow(p) return P.U * math.min(1, p.t / ramp), 0, 0 end
 local sim = cas.simulation {
   lattice = "D3Q27", cells = { 2 * P.N, P.N, P.N }, origin = { -0.03, -0.03, -0.03 },

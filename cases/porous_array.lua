@@ -1,9 +1,11 @@
 -- Creeping flow through a square array of cylinders or, on a 3D lattice, a cubic array of spheres,
 -- which fill `solid` of the volume. With "trt" the permeability does not depend on tau.
 local cas = require "cascata"
-local P = cas.params { lattice = "D2Q9", N = 64, solid = 0.3, tau = 1, rates = "trt", steady = 1e-6 }
+local P = cas.params {
+  lattice = "D2Q9", N = 64, solid = 0.3, tau = 1, rates = "trt", steady = 1e-6,
+}
 local flat, nu = cas.lattice(P.lattice).dimensions == 2, (P.tau - 0.5) / 3
-local radius = P.N * (flat and (P.solid / math.pi) ^ (1 / 2) or (0.75 * P.solid / math.pi) ^ (1 / 3))
+local radius = P.N * (flat and (P.solid / math.pi) ^ 0.5 or (0.75 * P.solid / math.pi) ^ (1 / 3))
 local gradient = 0.01 * nu ^ 2 / P.N ^ 3
 
 local sim = cas.simulation {

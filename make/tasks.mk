@@ -14,7 +14,7 @@ $(BUILD)/checked:
 	@mkdir -p $(@D) && touch $@
 
 CASE ?= cases/four_rolls.lua
-.PHONY: run test validate bench fuzz lint
+.PHONY: run test validate plots bench fuzz lint
 
 run:
 	@$(DEPS) install core $(RUN_LUA)-headers
@@ -37,6 +37,9 @@ validate:
 	@$(DEPS) install core $(RUN_LUA)-headers
 	@$(MAKE) $(BUILD)/cascata
 	$(BUILD)/cascata --quiet tools/validate/main.lua $(ARGS)
+
+plots: $(VENVS)/validate/ready
+	$(VENVS)/validate/bin/python tools/validate/plot.py
 
 BENCH_CACHE ?= $(BUILD)/bench
 bench: $(VENVS)/bench/ready

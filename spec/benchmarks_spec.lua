@@ -13,7 +13,8 @@ describe("the benchmark", function()
 
   it("of the cavity stays finite at Re 100,000, where bgk does not", function()
     assert.is_true(run("cavity", { N = 32, Re = 1e5, time = 30 }):max("speed") < 1)
-    assert.error_matches(function() run("cavity", { N = 32, Re = 1e5, rates = "bgk" }) end, "diverged")
+    local function single_rate() run("cavity", { N = 32, Re = 1e5, rates = "bgk" }) end
+    assert.error_matches(single_rate, "diverged")
   end)
 
   it("of the cylinder has its drag and pressure difference at Re 20", function()

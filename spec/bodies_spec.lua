@@ -11,7 +11,8 @@ local function slab(low, high) return cas.box { min = { -HUGE, low }, max = { HU
 local function driven(shape, cells, tau, changes)
   local force = { 1e-7 * (tau - 0.5) ^ 2, 0, cells[3] and 0 }
   local sim = cas.simulation(helpers.merged({
-    lattice = cells[3] and "D3Q19" or "D2Q9", cells = cells, periodic = { "x", "y", cells[3] and "z" },
+    lattice = cells[3] and "D3Q19" or "D2Q9", cells = cells,
+    periodic = { "x", "y", cells[3] and "z" },
     fluid = { tau = tau, rates = "trt", force = force },
     bodies = { part = cas.wall { shape = shape } },
   }, changes))

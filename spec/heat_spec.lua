@@ -5,7 +5,8 @@ local WALL, D = cas.wall {}, 0.2
 
 local function rod(low, high, cells)
   return cas.simulation {
-    lattice = "D2Q9", cells = { cells or 10, 1 }, dx = 1 / (cells or 10), dt = 0.4 / (cells or 10) ^ 2,
+    lattice = "D2Q9", cells = { cells or 10, 1 },
+    dx = 1 / (cells or 10), dt = 0.4 / (cells or 10) ^ 2,
     periodic = { "y" }, scalars = { T = { diffusivity = D } },
     boundaries = { xmin = cas.wall { T = low }, xmax = cas.wall { T = high } },
   }
@@ -16,7 +17,8 @@ local function shell(dimensions, N, inner, outer)
   local side, z = 4 * N + 2, dimensions == 3 and 0 or nil
   local function ball(radius) return cas.sphere { center = { 0, 0, z }, radius = radius } end
   local sim = cas.simulation {
-    lattice = z and "D3Q19" or "D2Q9", cells = { side, side, z and side }, dx = 1 / N, dt = 0.8 / N ^ 2,
+    lattice = z and "D3Q19" or "D2Q9", cells = { side, side, z and side },
+    dx = 1 / N, dt = 0.8 / N ^ 2,
     origin = { -2 - 0.8 / N, -2 - 1.3 / N, z and -2 - 1.1 / N },
     scalars = { T = { diffusivity = D } },
     boundaries = { xmin = WALL, xmax = WALL, ymin = WALL, ymax = WALL, zmin = z and WALL,

@@ -106,8 +106,8 @@ describe("every corner", function()
         local boundaries = {}
         for face = 1, 2 * dimensions do
           local list = conditions(face)
-          local choice = ({ first, first, second, second, first + second, first + 2 * second })[face]
-          boundaries[FACES[face]] = list[choice % #list + 1]
+          local choices = { first, first, second, second, first + second, first + 2 * second }
+          boundaries[FACES[face]] = list[choices[face] % #list + 1]
         end
         try(boundaries)
       end

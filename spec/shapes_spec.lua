@@ -85,7 +85,8 @@ describe("shapes", function()
     local min, max = shape:bounds()
     assert.same({ -0.6, -0.8, -0.4 }, min)
     assert.near(0.8, max[2], 1e-15)
-    helpers.contains(holding(cas.stl { path = path, translate = { -0.5, 0, 0 } }, CUBE):notices()[1],
+    local moved = cas.stl { path = path, translate = { -0.5, 0, 0 } }
+    helpers.contains(holding(moved, CUBE):notices()[1],
       "body 'part'", "to (1599.5, 1100, 1300)", "the box (-1, -1, -1) to (1, 1, 1)", "units")
   end)
 
@@ -97,7 +98,8 @@ describe("shapes", function()
       function(x, y) return x > 0 and math.abs(y) > 0.5 end)
     covers(cas.voxels { path = path, cells = { 4, 2 }, min = { 0, 0 }, max = { 0.8, 0.8 } }, SQUARE,
       function(x, y)
-        return x > 0.2 and x < 0.4 and y > 0 and y < 0.4 or x > 0.6 and x < 0.8 and y > 0.4 and y < 0.8
+        return x > 0.2 and x < 0.4 and y > 0 and y < 0.4
+          or x > 0.6 and x < 0.8 and y > 0.4 and y < 0.8
       end)
     fails(function() cas.voxels { path = path, cells = { 3, 3 } } end, "has 8 bytes", "need 9")
     fails(function() holding(cas.voxels { path = path, cells = { 2, 2, 2 } }, SQUARE) end, "2D")

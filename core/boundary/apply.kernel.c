@@ -130,7 +130,7 @@ static uint64_t finish_fluid(const cas_links *links, const cas_leak *leak, int64
   }
 
 static uint64_t apply_scalars(const cas_links *links, const cas_leak *leak, int64_t step, int y,
-                          int z) {
+                              int z) {
   (void)leak;
   const cas_storage *storage = links->storage;
   const ptrdiff_t index = cas_grid_row(storage->grid, y, z);

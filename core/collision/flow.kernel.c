@@ -122,7 +122,8 @@ CAS_INLINE void strang(int q, cas_scheme scheme, place at, analysis a, shares ke
 }
 
 /* A vector's work is one long chain, and on D2Q9 there is little beside it to keep the CPU busy. So
- * the next vector is analysed meanwhile, even the one past a run of fluid, which is then dropped. */
+ * the next vector is analysed meanwhile, even the one past a run of fluid, which is then dropped.
+ */
 CAS_INLINE void strang_uniform(int q, const cas_cells *cells, const held_drive *drive,
                                void *moments) {
   const shares kept = shares_at(q, drive, 0);

@@ -52,7 +52,6 @@ typedef struct cas_drive {
   int third;    /* published D3Q15: as in cas_grid */
 } cas_drive;
 
-
 typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas_drive *drive);
 
 /* With odd and even rates of 1, only moments up to second order survive a collision, and of a

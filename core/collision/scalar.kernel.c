@@ -16,7 +16,8 @@ CAS_INLINE void collide(int q, cas_scheme scheme, const place *at, const held_dr
   const real cs2 = q == 5 ? (real)(1. / 3) : (real)(1. / 4);
   const vec source = load(drive->terms[CAS_SUPPLY], at->x);
   const vec flux = load(drive->terms[CAS_KEEP_FLUX], at->x);
-  const vec spread = scheme == CAS_SECOND_ORDER ? splat(0) : load(drive->terms[CAS_KEEP_SPREAD], at->x);
+  const vec spread =
+      scheme == CAS_SECOND_ORDER ? splat(0) : load(drive->terms[CAS_KEEP_SPREAD], at->x);
   const vec sum = total(q, at), added = source * (real)drive->dose.added;
 
   const vec present = published ? source * (real)(drive->dose.present / q) : splat(0);
@@ -46,20 +47,20 @@ CAS_INLINE void collide(int q, cas_scheme scheme, const place *at, const held_dr
   }
 }
 
-#define COLLIDE(name, q, scheme)                                                                \
+#define COLLIDE(name, q, scheme)                                                                   \
   static void name(const cas_cells *cells, void *sums, const cas_drive *given) {                   \
     (void)sums;                                                                                    \
     const held_drive drive = hold(given, CAS_SCALAR_TERMS, cas_dimensions(q));                     \
-    UPDATE_VECTORS(q, cells, collide(q, scheme, &at, &drive));                                  \
+    UPDATE_VECTORS(q, cells, collide(q, scheme, &at, &drive));                                     \
   }
 #define LATTICE(q)                                                                                 \
-  static void analyse_##q(const cas_cells *cells, void *sums, bool invariants) { \
- (void)invariants; \
- EACH_VECTOR(q, cells, store(sums, at.x, total(q, &at)));                                       \
+  static void analyse_##q(const cas_cells *cells, void *sums, bool invariants) {                   \
+    (void)invariants;                                                                              \
+    EACH_VECTOR(q, cells, store(sums, at.x, total(q, &at)));                                       \
   }                                                                                                \
   static void turn_##q(const cas_cells *cells) { UPDATE_VECTORS(q, cells, turn_round(q, &at)); }   \
-  COLLIDE(first_##q, q, CAS_SECOND_ORDER) \
- COLLIDE(all_##q, q, CAS_ALL_ORDERS)
+  COLLIDE(first_##q, q, CAS_SECOND_ORDER)                                                          \
+  COLLIDE(all_##q, q, CAS_ALL_ORDERS)
 
 LATTICE(5)
 LATTICE(7)

@@ -139,9 +139,9 @@ CAS_INLINE void mend(int q, const place *at, const volatile vec *before) {
   place at = place_in(q, cells);                                                                   \
   const uint64_t *const mask = (cells)->mask;                                                      \
   for (size_t x = 0, count = (cells)->count; x < count; x += LANES)                                \
-    if (fluid_at(mask, x)) { \
- move_to(&at, mask, x); \
- body;                                                                                        \
+    if (fluid_at(mask, x)) {                                                                       \
+      move_to(&at, mask, x);                                                                       \
+      body;                                                                                        \
     }
 
 /* The same, for a body that puts populations. */

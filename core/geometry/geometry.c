@@ -108,7 +108,7 @@ static int image_of(const cas_extent *domain, int axis, int index) {
 cas_vector cas_geometry_centre(const cas_geometry *geometry, const int cell[3]) {
   const cas_extent *domain = &geometry->domain;
   cas_vector centre = {{0}};
-  for (int a = 0; a < domain->dimensions; a++)
+  for (int a = 0; a < 3 && a < domain->dimensions; a++)
     centre.at[a] = (domain->periodic[a] ? image_of(domain, a, cell[a]) : cell[a]) + 0.5;
   return centre;
 }

@@ -117,9 +117,10 @@ cas_status cas_grid_adopt(cas_grid *grid, uint16_t *bodies, cas_error *error) {
   uint64_t *word = grid->fluid;
   const int words[3] = {grid->words, grid->cells[1], grid->cells[2]};
   CAS_EACH_CELL(at, (int[3]){0}, words) {
-    const int x = at[0] * CAS_WORD, left = grid->cells[0] - x;
+    const int x = at[0] * CAS_WORD;
+    const unsigned left = grid->cells[0] - x;
     uint64_t bits = left < CAS_WORD ? (UINT64_C(1) << left) - 1 : UINT64_MAX;
-    for (int n = 0; bodies && n < CAS_WORD && n < left; ++n)
+    for (int n = 0; bodies && n < CAS_WORD && x + n < grid->cells[0]; ++n)
       if (cas_grid_body(grid, (int[3]){x + n, at[1], at[2]})) bits &= ~(UINT64_C(1) << n);
     *word++ = bits;
   }

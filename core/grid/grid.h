@@ -88,8 +88,8 @@ static inline bool cas_grid_from_user(const cas_grid *grid, const int user[3], i
 }
 
 /* Loops over the cells from `lower` up to but not including `upper`, axis 0 fastest. */
-#define CAS_EACH_CELL(cell, lower, upper) \
-  for (int(cell)[3] = {0, 0, (lower)[2]}; (cell)[2] < (upper)[2]; ++(cell)[2])                      \
+#define CAS_EACH_CELL(cell, lower, upper)                                                          \
+  for (int(cell)[3] = {0, 0, (lower)[2]}; (cell)[2] < (upper)[2]; ++(cell)[2])                     \
     for ((cell)[1] = (lower)[1]; (cell)[1] < (upper)[1]; ++(cell)[1])                              \
       for ((cell)[0] = (lower)[0]; (cell)[0] < (upper)[0]; ++(cell)[0])
 

@@ -60,7 +60,7 @@ double cas_storage_plan(cas_storage *storage, const cas_grid *grid, const cas_la
     const int h = cas_heading(e[grid->user_axis[0]], e[grid->user_axis[1]], e[grid->user_axis[2]]);
     storage->headings[n] = h;
     storage->weights[h] = lattice->weights[n];
-    }
+  }
   /* In order of heading, so that a slot's offset splits as cas_cells asks. */
   for (int h = 0, n = 0; h < CAS_HEADINGS; ++h)
     if (cas_has_heading(lattice->q, h)) storage->arrays[h] = n++ * apart;

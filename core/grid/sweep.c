@@ -209,7 +209,8 @@ cas_plan cas_plan_sweeps(const cas_grid *grid, size_t row_bytes, int threads, in
   threads = divide(rows, 1, threads ? threads : default_threads(grid, ranks_here), slabs);
   cas_plan plan = {threads, depth ? depth : DEEPEST, {0, 1, 1}};
 
-  /* A thread's share of half the last cache. A very large one serves many cores that we do not see. */
+  /* A thread's share of half the last cache. A very large one serves many cores that we do not see.
+   */
   const double share = (double)cas_cache_bytes() / 2 / least(8, most(2, threads * ranks_here));
   const double room = fmin(share, 12 << 20) / (double)row_bytes;
   const int planes = least(rows[1], plan.depth + 1);

@@ -15,12 +15,12 @@
 #define X12(w) X8(w), X4(w)
 
 static const cas_lattice lattices[] = {
-    {"D2Q5", 2, 5, true, 1. / 3, {PLANE_AXES}, {1. / 3, X4(1. / 6)}},
-    {"D3Q7", 3, 7, true, 1. / 4, {AXES}, {1. / 4, X6(1. / 8)}},
-    {"D2Q9", 2, 9, false, 1. / 3, {PLANE_AXES, PLANE_CORNERS}, {4. / 9, X4(1. / 9), X4(1. / 36)}},
-    {"D3Q15", 3, 15, false, 1. / 3, {AXES, CORNERS}, {2. / 9, X6(1. / 9), X8(1. / 72)}},
-    {"D3Q19", 3, 19, false, 1. / 3, {AXES, EDGES}, {1. / 3, X6(1. / 18), X12(1. / 36)}},
-    {"D3Q27", 3, 27, false, 1. / 3, {AXES, EDGES, CORNERS},
+    {"D2Q5", 2, 5, true, {PLANE_AXES}, 1. / 3, {1. / 3, X4(1. / 6)}},
+    {"D3Q7", 3, 7, true, {AXES}, 1. / 4, {1. / 4, X6(1. / 8)}},
+    {"D2Q9", 2, 9, false, {PLANE_AXES, PLANE_CORNERS}, 1. / 3, {4. / 9, X4(1. / 9), X4(1. / 36)}},
+    {"D3Q15", 3, 15, false, {AXES, CORNERS}, 1. / 3, {2. / 9, X6(1. / 9), X8(1. / 72)}},
+    {"D3Q19", 3, 19, false, {AXES, EDGES}, 1. / 3, {1. / 3, X6(1. / 18), X12(1. / 36)}},
+    {"D3Q27", 3, 27, false, {AXES, EDGES, CORNERS}, 1. / 3,
      {8. / 27, X6(2. / 27), X12(1. / 54), X8(1. / 216)}},
 };
 // clang-format on

@@ -62,7 +62,7 @@ static void cell_velocity(cas_scope *scope, cas_node u[3]) {
 
 static cas_node along_link(cas_scope *scope, const cas_node u[3]) {
   cas_node sum = NUMBER(0);
-  for (int axis = 0; axis < scope->simulation->grid.dimensions; ++axis)
+  for (int axis = 0; axis < 3 && axis < scope->simulation->grid.dimensions; ++axis)
     sum = ADD(sum, MUL(site(scope, CAS_SITE_STEP + axis), u[axis]));
   return sum;
 }

@@ -23,7 +23,7 @@ static range sane_range(const cas_storage *storage, int heading) {
   static bool name(const real *numbers, int count, real lower, real upper) {                       \
     real outside = 0;                                                                              \
     _Pragma("omp simd reduction(+ : outside)") for (int n = 0; n < count; ++n) outside +=          \
-        (numbers[n] > lower) & (numbers[n] < upper) ? 0 : 1;                                       \
+        ((numbers[n] > lower) & (numbers[n] < upper)) ? 0 : 1;                                     \
     return outside == 0;                                                                           \
   }
 ALL_WITHIN(doubles_within, double)

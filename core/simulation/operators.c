@@ -59,8 +59,8 @@ static void turn_row(cas_simulation *s, cas_worker *worker, int64_t step, int y,
 static void operate_on_row(const operation *op, cas_worker *worker, int y, int z) {
   const cas_simulation *s = op->s;
   if (op->which == CAS_COLLIDE) {
-    const cas_pass pass = {
-        {0, s->split.force, s->split.force}, {0, s->split.source, s->split.source}};
+    const cas_pass pass = {{0, s->split.force, s->split.force},
+                           {0, s->split.source, s->split.source}};
     cas_collide_row(s, worker, &pass, s->steps, y, z);
     turn_row(op->s, worker, s->steps, y, z);
     return;

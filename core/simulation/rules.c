@@ -98,7 +98,7 @@ static int evaluate_run(cas_simulation *s, cas_worker *worker, cas_site_list lis
     describe_site(s, list, first + count, (int[3]){sites[count].x, points.y, points.z}, b->arrays,
                   count);
   }
-  const uint64_t mask = UINT64_MAX >> (CAS_WORD - count);
+  const uint64_t mask = count < CAS_WORD ? (UINT64_C(1) << count) - 1 : UINT64_MAX;
   points.count = count;
   points.mask = &mask;
   points.channels = b->channels;
@@ -186,7 +186,7 @@ static bool allocate(cas_simulation *s) {
   if (!rules->all || !rules->benches) return false;
   const size_t channels = (size_t)cas_field_channel(s, 0);
   for (bench *b = rules->benches; b < rules->benches + s->plan.threads; ++b) {
-    b->arrays = cas_allocate_zeros(channels * sizeof *b->arrays);
+    b->arrays = cas_allocate_zeros(channels * sizeof(double[CAS_WORD]));
     b->channels = calloc(channels, sizeof *b->channels);
     if (!b->arrays || !b->channels) return false;
     for (size_t n = 0; n < channels; ++n) b->channels[n] = b->arrays[n];

@@ -15,7 +15,7 @@ static void stage_carrier(const cas_simulation *s, const cas_worker *worker, int
                           ptrdiff_t at) {
   const cas_precision p = s->options.precision;
   const void *inverse = cas_worker_moment(s, worker, CAS_INVERSE_DENSITY);
-  for (int axis = 0; axis < s->grid.dimensions; ++axis) {
+  for (int axis = 0; axis < 3 && axis < s->grid.dimensions; ++axis) {
     const void *start = cas_worker_moment(s, worker, cas_place(axis));
     for (int n = 0; n < count; ++n) {
       const double push = cas_real_get(p, worker->terms[CAS_PUSH_X + axis], n);

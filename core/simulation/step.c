@@ -30,7 +30,8 @@ static void step_rows(void *context, int thread, int offset, int first, int coun
     if (b->rules) cas_rules_evaluate(s, worker, step, y, z);
     b->depart(s, worker, step, y, z);
     for (int n = 0; n < 2; ++n)
-      if (s->storages[n].sets) worker->gained += s->link_kernels[n].apply(&s->links[n], &s->leak, step, y, z);
+      if (s->storages[n].sets)
+        worker->gained += s->link_kernels[n].apply(&s->links[n], &s->leak, step, y, z);
     if (step == b->checked) worker->diverged |= cas_row_diverged(s, y, z);
   }
 }

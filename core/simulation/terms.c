@@ -144,7 +144,8 @@ cas_status cas_terms_compile(cas_simulation *s, cas_error *error) {
   s->terms.constants = calloc(count, sizeof *s->terms.constants);
   s->terms.stage = calloc(count + 3, sizeof *s->terms.stage);
   s->terms.schemes = calloc(count, sizeof *s->terms.schemes);
-  const bool allocated = nodes && equations && s->terms.schemes && s->terms.varies && s->terms.constants && s->terms.stage;
+  const bool allocated = nodes && equations && s->terms.schemes && s->terms.varies &&
+                         s->terms.constants && s->terms.stage;
   const cas_status status =
       allocated ? build(s, &scope, nodes, equations, error) : CAS_OUT_OF_MEMORY(error);
   cas_value_free(scope.graph);

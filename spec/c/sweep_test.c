@@ -67,7 +67,8 @@ static bool sweep_is_sound(void) {
   const int steps = 1 + draw(20);
   const cas_plan plan = cas_plan_sweeps(&grid, (size_t)1000 << draw(11), 1 + draw(6), draw(9), 1);
   for (int n = 0; n < MAX_ROWS * MAX_ROWS; ++n) taken[n / MAX_ROWS][n % MAX_ROWS] = 0;
-  sent = received = faults = 0;
+  sent = received = 0;
+  faults = 0;
   cas_sweep(&grid, &plan, steps, &(cas_work){NULL, visit, cut ? send : NULL, receive});
   for (int y = 0; y < grid.cells[1]; ++y)
     for (int z = 0; z < grid.cells[2]; ++z) faults += taken[y][z] != steps;

@@ -7,7 +7,7 @@ Usage: build/cascata cases/heated_part.lua N=96 keep=true
 import sys
 from typing import Any
 
-from paraview import simple  # type: ignore[import-not-found]
+from paraview import simple
 
 SIZE = [1600, 800]
 # Degrees Celsius, then red, green and blue.

@@ -1,7 +1,4 @@
-"""Draw the curves that validation left in out/validate/double into docs/images.
-
-Run from the project's root, after `make validate`. Needs matplotlib.
-"""
+"""Draws the curves that `make validate` left in out/validate into docs/images: `make plots`."""
 
 import csv
 from collections import defaultdict
@@ -50,8 +47,15 @@ def draw_profiles(axes: Axes, name: str) -> None:
     for label, curve in read_curves(name).items():
         axes.plot(curve["x"], curve["exact"], color="black", linewidth=0.8)
         every = max(1, len(curve["x"]) // 33)
-        axes.plot(curve["x"], curve["computed"], "o", fillstyle="none", markersize=4,
-                  markevery=every, label=label)
+        axes.plot(
+            curve["x"],
+            curve["computed"],
+            "o",
+            fillstyle="none",
+            markersize=4,
+            markevery=every,
+            label=label,
+        )
     axes.legend(fontsize="small", frameon=False)
 
 
@@ -60,17 +64,35 @@ def draw_convergence(axes: Axes) -> None:
     for label, curve in read_curves("convergence").items():
         axes.loglog(curve["x"], curve["computed"], "o-", markersize=4, label=label)
     for order, start, style in ((1, 0.1, ":"), (2, 0.03, "--")):
-        axes.loglog([100, 400], [start, start / 4**order], style, color="black",
-                    label=f"order {order}")
+        axes.loglog(
+            [100, 400], [start, start / 4**order], style, color="black", label=f"order {order}"
+        )
     axes.set(xlabel="cells", ylabel="relative L2 error")
     axes.legend(fontsize="small", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def draw_benchmarks(figure: Figure) -> None:
+    """Computed curves, and the published points."""
+    cavity, vortex = figure.subplots(1, 2)
+    for label, curve in read_curves("cavity").items():
+        cavity.plot(curve["x"], curve["computed"], label=label)
+    for axes, name in (cavity, "cavity_points"), (vortex, "taylor_green"):
+        for curve in read_curves(name).values():
+            axes.plot(curve["x"], curve["exact"], "ko", fillstyle="none", markersize=4)
+    for curve in read_curves("taylor_green").values():
+        vortex.plot(curve["x"], curve["computed"])
+    cavity.set(title="Cavity, Re 1000", xlabel="along the centreline", ylabel="velocity")
+    cavity.legend(frameon=False)
+    vortex.set(title="Taylor-Green vortex, Re 1600", xlabel="t", ylabel="kinetic energy")
 
 
 def save(figure: Figure, name: str) -> None:
     """Write a PNG with a palette, which is a third of the size."""
     path = IMAGES / f"{name}.png"
     figure.savefig(path, dpi=100)
-    Image.open(path).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    Image.open(path).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(
+        path, optimize=True
+    )
     print(path)
 
 
@@ -86,6 +108,9 @@ def main() -> None:
     figure = plt.figure(figsize=(8, 4.5), layout="constrained")
     draw_convergence(figure.add_subplot())
     save(figure, "convergence")
+    figure = plt.figure(figsize=(9, 3.5), layout="constrained")
+    draw_benchmarks(figure)
+    save(figure, "benchmarks")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,8 @@ published.taylor_green = {
 }
 
 -- Drag by solid fraction. Sangani & Acrivos (1982), table 1, for cylinders in a square array, and
--- Zick & Homsy (1982), table 2, for spheres in a simple cubic one; both as Basilisk's tests quote them.
+-- Zick & Homsy (1982), table 2, for spheres in a simple cubic one; both as quoted by the tests of
+-- Basilisk.
 published.cylinder_array = { [0.1] = 24.83, [0.3] = 102.90, [0.5] = 532.55 }
 published.sphere_array = { [0.45] = 28.1 }
 

@@ -10,8 +10,8 @@ typedef struct cas_lattice {
   const char *name;
   int dimensions, q;
   bool scalar; /* D2Q5 and D3Q7 carry scalars; the others carry flow */
-  double cs2;
   signed char velocities[CAS_MAX_Q][3];
+  double cs2;
   double weights[CAS_MAX_Q];
 } cas_lattice;
 

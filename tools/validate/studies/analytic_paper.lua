@@ -17,8 +17,8 @@ local function slow_figure(report, label, err, expected)
 end
 
 -- From rest these take 10^7 steps. The flow is linear in u and has one steady state, so a start
--- from the parabola only shortens the wait; the next study checks that. Single precision starts from
--- rest, because it would stall on the parabola and seem exact.
+-- from the parabola only shortens the wait; the next study checks that. Single precision starts
+-- from rest, because it would stall on the parabola and seem exact.
 ---@param report validate.Report
 local function poiseuille(report)
   for _, row in ipairs {

@@ -6,13 +6,16 @@ local function cavity(report)
   local sim = report:run("cavity", { N = 256, Re = 1000 })
   for _, name in ipairs { "ux", "uy" } do
     local worst = 0
-    local function at(s) return sim:sample(name, name == "ux" and 0.5 or s, name == "ux" and s or 0.5) end
+    local function at(s)
+      return sim:sample(name, name == "ux" and 0.5 or s, name == "ux" and s or 0.5)
+    end
     for _, point in ipairs(published.cavity[name]) do
       worst = math.max(worst, math.abs(at(point[1]) - point[2]))
       report:point("cavity_points", name, point[1], at(point[1]), point[2])
     end
     for n = 1, 256 do report:point("cavity", name, (n - 0.5) / 256, at((n - 0.5) / 256)) end
-    report:below("Re 1000, 256²: worst " .. name .. " on its centreline, in lid speeds", worst, 0.005)
+    report:below(("Re 1000, 256²: worst %s on a centreline, in lid speeds"):format(name),
+      worst, 0.005)
   end
 end
 
@@ -23,7 +26,8 @@ end
 ---@return number?
 ---@return string?
 local function survives(report, Re, rates)
-  local ended, sim = pcall(report.run, report, "cavity", { N = 128, Re = Re, rates = rates, time = 100 })
+  local parameters = { N = 128, Re = Re, rates = rates, time = 100 }
+  local ended, sim = pcall(report.run, report, "cavity", parameters)
   if ended then return sim:max("speed") end
   return nil, tostring(sim):match("diverged.-step (%d+)") or error(sim, 0)
 end
@@ -32,7 +36,7 @@ end
 local function cavity_stability(report)
   report:below("Re 100,000, 128²: greatest speed after 100 passes of the lid",
     survives(report, 1e5, "default") or math.huge, 1.1)
-  for _, Re in ipairs { 5000, 7500, 10000, 100000 } do
+  for _, Re in ipairs { 1000, 2000, 3000, 5000, 100000 } do
     local speed, step = survives(report, Re, "bgk")
     report:row(('"bgk", Re %d'):format(Re), speed and "finite" or "diverges by step " .. step)
   end
@@ -62,8 +66,8 @@ end
 local function heated_cavity(report)
   for _, run in ipairs { { Ra = 1e4, N = 64 }, { Ra = 1e5, N = 96 }, { Ra = 1e6, N = 160 } } do
     local _, Nu = report:run("heated_cavity", run)
-    report:near(("Ra %.0e, %d²: Nusselt number"):format(run.Ra, run.N), Nu, published.nusselt[run.Ra],
-      0.005)
+    report:near(("Ra %.0e, %d²: Nusselt number"):format(run.Ra, run.N), Nu,
+      published.nusselt[run.Ra], 0.005)
   end
 end
 
@@ -103,19 +107,19 @@ local function porous_array(report)
   end
   report:near("spheres, solid fraction 0.45, 48³: drag",
     drag { lattice = "D3Q19", N = 48, solid = 0.45 }, published.sphere_array[0.45], 0.01)
-  report:near("drag at τ 2 over that at τ 0.6", drag { N = 32, tau = 2 } / drag { N = 32, tau = 0.6 },
-    1, 1e-4)
+  report:near("drag at τ 2 over that at τ 0.6",
+    drag { N = 32, tau = 2 } / drag { N = 32, tau = 0.6 }, 1, 1e-4)
 end
 
 ---@param report validate.Report
 local function heated_part(report)
-  local sim, drag, drop, watts = report:run("heated_part")
+  local _, drag, drop, watts = report:run("heated_part")
   report:row("drag, pressure drop, heat", ("%.3e N, %.4f Pa, %.3f W"):format(drag, drop, watts))
 end
 
 return {
   { name = "cavity", title = "Lid-driven cavity", run = cavity },
-  { name = "cavity_stability", title = "Lid-driven cavity, under-resolved", run = cavity_stability },
+  { name = "cavity_stability", title = "Cavity, under-resolved", run = cavity_stability },
   { name = "steady_cylinder", title = "Schäfer-Turek cylinder, 2D-1", run = steady_cylinder },
   { name = "shedding_cylinder", title = "Schäfer-Turek cylinder, 2D-2", run = shedding_cylinder },
   { name = "heated_cavity", title = "Heated cavity", run = heated_cavity },
