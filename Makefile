@@ -4,7 +4,7 @@
 # make install     and uninstall:   PREFIX=/usr/local DESTDIR=
 # make validate, plots, bench, fuzz, lint, clean
 #
-# Settings: CC, CFLAGS, LDFLAGS, BUILD (the folder), LUAS (interpreters), MPI=no, JOBS,
+# Settings: CC, CFLAGS, LDFLAGS, BUILD (the folder), LUAS (interpreters), MPI=no, AVX=no, JOBS,
 # SANITIZE=address,undefined or thread (with a BUILD of its own), V=1.
 # Sources are found by wildcard, so a new file needs no edit here.
 

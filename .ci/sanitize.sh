@@ -2,4 +2,4 @@
 # The specs under AddressSanitizer and UndefinedBehaviorSanitizer.
 . .ci/common.sh
 
-make test BUILD=build/address MPI=no SANITIZE=address,undefined
+make test BUILD=build/address MPI=no CFLAGS="-O1 -g1" SANITIZE=address,undefined

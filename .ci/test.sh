@@ -2,7 +2,6 @@
 # What the README asks of a new user, and our files as VTK itself reads them.
 . .ci/common.sh
 
-make
 [[ -e build/lua5.4/cascata/mpi.so ]] || fail "MPI was not built, so its specs would be skipped"
 make run
 make test

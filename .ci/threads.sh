@@ -3,4 +3,4 @@
 . .ci/common.sh
 
 # The sanitizer's fixed layout of memory does not fit the widest randomisation of addresses.
-setarch -R make test BUILD=build/thread MPI=no SANITIZE=thread SPEC=spec/host/threads_test.c
+setarch -R make test BUILD=build/thread MPI=no AVX=no CFLAGS=-O1 SANITIZE=thread SPEC=spec/host/threads_test.c

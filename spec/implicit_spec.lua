@@ -4,6 +4,7 @@ local cas = require "cascata"
 local helpers = require "spec.support.helpers"
 local numerics = require "spec.support.numerics"
 local assert_close = numerics.assert_close
+local unpack = table.unpack or unpack
 
 local function wave(p) return 0.02 * math.sin(p.y * math.pi / 6), 0 end
 
@@ -150,3 +151,39 @@ for _, compile in ipairs { true, false } do
     end)
   end)
 end
+
+-- The kernel solves these itself; interpreted functions are solved by Newton's method instead.
+describe("a force that is linear in u with constant coefficients", function()
+  for _, lattice in ipairs(numerics.FLOWS) do
+    for _, rates in ipairs { "default", "trt" } do
+      it(("equals the interpreted one on %s with %s rates"):format(lattice, rates), function()
+        local count = cas.lattice(lattice).dimensions
+        local function first(...) return unpack({ ... }, 1, count) end
+        local function force(p)
+          return first(1e-3 * p.T - 0.5 * p.ux + 0.3 * p.uy - 0.1 * p.uz,
+            1e-4 * math.sin(p.x + p.t) - 0.2 * p.ux - 0.4 * p.uy + 0.7 * p.uz,
+            0.2 * p.ux - 0.6 * p.uy - 3 * p.uz)
+        end
+        local sims = {}
+        for n, compile in ipairs { true, false } do
+          sims[n] = cas.simulation {
+            lattice = lattice, cells = { first(3, 9, 4) }, periodic = { first("x", "y", "z") },
+            compile = compile,
+            fluid = { tau = 0.7, rates = rates, force = force, initial = {
+              pressure = function(p) return 0.02 * math.sin(p.y) end,
+              velocity = function(p) return first(0.03, 0.02 * math.cos(p.x), -0.04) end,
+            } },
+            scalars = { T = { tau = 0.8, initial = 1, source = function(p) return p.uy end } },
+          }
+          sims[n]:step(3)
+          sims[n]:apply_force(0.5); sims[n]:apply_source(0.5); sims[n]:collide()
+          sims[n]:apply_force(0.5); sims[n]:apply_source(0.5); sims[n]:stream()
+          sims[n]:step(2)
+        end
+        for _, name in ipairs { "velocity", "pressure", "T" } do
+          assert.near(0, sims[1]:error(name, sims[2]:field(name)), 1e-12)
+        end
+      end)
+    end
+  end
+end)

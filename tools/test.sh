@@ -7,6 +7,9 @@ logs=$(mktemp -d)
 trap 'rm -rf "$logs"' EXIT
 CASCATA_BUILD=$(cd "$BUILD" && pwd)
 export CASCATA_BUILD OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
+# Waiting ranks give way to the other suite, and Lua allocates too often for long traces.
+export OMPI_MCA_mpi_yield_when_idle=1
+export ASAN_OPTIONS=${ASAN_OPTIONS:-malloc_context_size=4:quarantine_size_mb=16}
 . tools/mpi.sh
 
 run_program() {

@@ -9,7 +9,7 @@ static const char *const names[] = {CAS_EACH_ISA(NAME)};
 
 /* Each set includes those before it. */
 static cas_isa fastest(void) {
-#ifdef __x86_64__
+#ifdef CAS_WITH_AVX
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 0;
   return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? 2 : 1;
 #else

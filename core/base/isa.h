@@ -9,7 +9,8 @@
 #include "cascata.h"
 
 /* Slowest first. */
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(CAS_BASELINE_ONLY)
+#define CAS_WITH_AVX
 #define CAS_EACH_ISA(X) X(baseline) X(avx2) X(avx512)
 #else
 #define CAS_EACH_ISA(X) X(baseline)

@@ -51,8 +51,9 @@ static bool add_slot(runs *list, const cas_storage *storage, int set, const int 
   for (int parity = 0; parity < 2; ++parity)
     next.slots[parity] =
         cas_storage_set(storage, set) + cas_storage_slot(storage, parity, cell, heading);
-  run *last = list->items && list->count ? &list->items[list->count - 1] : NULL;
-  if (!last || last->slots[0] + last->bytes != next.slots[0]) return CAS_PUSH(*list, next);
+  if (list->count == 0) return CAS_PUSH(*list, next);
+  run *last = &list->items[list->count - 1];
+  if (last->slots[0] + last->bytes != next.slots[0]) return CAS_PUSH(*list, next);
   last->bytes += next.bytes;
   return true;
 }

@@ -105,14 +105,37 @@ CAS_INLINE cube relax(int q, cas_scheme scheme, const cube *departure, shares ke
   return c;
 }
 
+/* F = b + A (start + v F / 2), from b. In 2D the terms of highest order vanish. */
+CAS_INLINE void add_drag(int dimensions, const real *drag, const vec start[3], vec v,
+                         vec force[3]) {
+  vec right[3];
+  EACH (i, dimensions) {
+    right[i] = force[i];
+    EACH (j, dimensions) right[i] += drag[CAS_DRAG_MATRIX + 3 * i + j] * start[j];
+  }
+  const real *d = drag + CAS_DRAG_DETERMINANT;
+  const vec beyond = dimensions == 3 ? d[1] + v * d[2] : splat(d[1]);
+  const vec factor = (real)1 / ((real)1 + v * (d[0] + v * beyond));
+  EACH (i, dimensions) {
+    vec sum = splat(0);
+    if (dimensions == 3)
+      EACH (j, 3) sum += drag[CAS_DRAG_SECOND + 3 * i + j] * right[j];
+    sum *= v;
+    EACH (j, dimensions) sum += drag[CAS_DRAG_FIRST + 3 * i + j] * right[j];
+    force[i] = (right[i] + v * sum) * factor;
+  }
+}
+
 CAS_INLINE void strang(int q, cas_scheme scheme, place at, analysis a, shares kept,
                        const held_drive *drive, void *moments) {
   const vec mobility = a.inverse_density * (real)drive->dose.added;
-  vec start[3] = {0}, u[3] = {0};
+  vec start[3] = {0}, force[3] = {0}, u[3] = {0};
   EACH (axis, cas_dimensions(q)) {
     start[axis] = a.moments.at[cas_place(axis)];
-    u[axis] = start[axis] + load(drive->terms[CAS_PUSH_X + axis], at.x) * mobility;
+    force[axis] = load(drive->terms[CAS_PUSH_X + axis], at.x);
   }
+  if (drive->drag) add_drag(cas_dimensions(q), drive->drag, start, a.inverse_density, force);
+  EACH (axis, cas_dimensions(q)) u[axis] = start[axis] + force[axis] * mobility;
   if (drive->carries)
     EACH (axis, cas_dimensions(q))
       store(moment_array(moments, CAS_CARRIER + axis), at.x, (start[axis] + u[axis]) * (real)0.5);

@@ -44,12 +44,23 @@ typedef struct cas_dose {
 
 #define CAS_WHOLE_STEP ((cas_dose){.added = 1, .before = 0.5})
 
+/* A force may have a part A u besides its terms. With v = 1 / rho, the inverse of 1 - v A / 2 is
+ * (1 + v FIRST + v^2 SECOND) / (1 + v d0 + v^2 d1 + v^3 d2). Matrices are 3 x 3, row by row. */
+enum {
+  CAS_DRAG_MATRIX = 0,
+  CAS_DRAG_FIRST = 9,
+  CAS_DRAG_SECOND = 18,
+  CAS_DRAG_DETERMINANT = 27,
+  CAS_DRAG_NUMBERS = 30
+};
+
 typedef struct cas_drive {
   const void *const *terms;
   const void *const *carrier; /* scalars: the three components of the velocity */
   cas_dose dose;
-  bool carries; /* flow: store CAS_CARRIER */
-  int third;    /* published D3Q15: as in cas_grid */
+  bool carries;     /* flow: store CAS_CARRIER */
+  int third;        /* published D3Q15: as in cas_grid */
+  const void *drag; /* flow, under Strang: CAS_DRAG_NUMBERS numbers, or NULL */
 } cas_drive;
 
 typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas_drive *drive);

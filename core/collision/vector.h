@@ -39,10 +39,12 @@ typedef struct held_drive {
   cas_dose dose;
   bool carries;
   int third;
+  const real *drag;
 } held_drive;
 
 CAS_INLINE held_drive hold(const cas_drive *given, int terms, int carriers) {
-  held_drive held = {.dose = given->dose, .carries = given->carries, .third = given->third};
+  held_drive held = {
+      .dose = given->dose, .carries = given->carries, .third = given->third, .drag = given->drag};
   EACH (n, terms) held.terms[n] = given->terms[n];
   EACH (n, carriers) held.carrier[n] = given->carrier[n];
   return held;

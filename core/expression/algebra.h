@@ -46,6 +46,9 @@ static inline cas_node cas_over(cas_value *graph, cas_node a, cas_node b) {
 void cas_differentiate(cas_value *graph, const cas_node *roots, int count, cas_node unknown,
                        cas_node increment, cas_node *derivatives, int stride);
 
+/* Whether all the roots are linear in the unknowns; if so, gives their values where those are 0. */
+bool cas_is_linear(cas_value *graph, const cas_node *roots, int count, cas_node *at_zero);
+
 /* Solves `count` linear equations. Each row of `matrix`, which is overwritten, holds an equation's
  * coefficients and then its right side. A singular system fails with `label`, or gives numbers that
  * are not finite if that is CAS_NONE. */

@@ -48,21 +48,20 @@ static cas_node intercept_of(cas_value *graph, cas_node node, const cas_node *in
   }
 }
 
-/* Whether every right side is linear; the matrix's last column then holds their intercepts. */
-static bool find_intercepts(const part *p) {
-  const int nodes = cas_node_count(p->graph);
-  bool *needed = cas_needed(p->graph, p->rights, p->count);
-  if (!needed) cas_spoil(p->graph, CAS_NO_MEMORY, NULL);
-  int *degrees = cas_scratch(p->graph, (size_t)nodes, sizeof *degrees);
-  cas_node *intercepts = cas_scratch(p->graph, (size_t)nodes, sizeof *intercepts);
+bool cas_is_linear(cas_value *graph, const cas_node *roots, int count, cas_node *at_zero) {
+  const int nodes = cas_node_count(graph);
+  bool *needed = cas_needed(graph, roots, count);
+  if (!needed) cas_spoil(graph, CAS_NO_MEMORY, NULL);
+  int *degrees = cas_scratch(graph, (size_t)nodes, sizeof *degrees);
+  cas_node *intercepts = cas_scratch(graph, (size_t)nodes, sizeof *intercepts);
   bool linear = needed && degrees && intercepts;
   for (cas_node node = 0; linear && node < nodes; ++node) {
     if (!needed[node]) continue;
-    degrees[node] = degree_of(&p->graph->terms.items[node], degrees);
-    intercepts[node] = degrees[node] == LINEAR ? intercept_of(p->graph, node, intercepts) : node;
+    degrees[node] = degree_of(&graph->terms.items[node], degrees);
+    intercepts[node] = degrees[node] == LINEAR ? intercept_of(graph, node, intercepts) : node;
     linear = degrees[node] != NONLINEAR;
   }
-  for (int n = 0; linear && n < p->count; ++n) row_of(p, n)[p->count] = intercepts[p->rights[n]];
+  for (int n = 0; linear && n < count; ++n) at_zero[n] = intercepts[roots[n]];
   free(intercepts);
   free(degrees);
   free(needed);
@@ -126,7 +125,8 @@ void cas_solve_part(cas_value *graph, const cas_equation *equations, int count,
   if (!nodes) return;
   const part p = {graph, equations, count, nodes, nodes + count};
   for (int n = 0; n < count; ++n) p.rights[n] = equations[n].right;
-  const bool linear = find_intercepts(&p);
+  const bool linear = cas_is_linear(graph, p.rights, count, solutions);
+  for (int n = 0; linear && n < count; ++n) row_of(&p, n)[count] = solutions[n];
   fill_jacobian(&p, linear);
   if (linear)
     cas_eliminate(graph, p.matrix, count, equations->label, solutions);

@@ -65,7 +65,7 @@ static void equilibrate(void *context, cas_worker *worker, const cas_piece *piec
   if (cas_chunk_is_empty(&piece->chunk)) return;
   memset(worker->moments, 0, (char *)cas_worker_moment(s, worker, CAS_CARRIER) - worker->moments);
   convert(s, piece, EXCESS, worker->moments);
-  for (int axis = 0; axis < s->grid.dimensions; ++axis) {
+  for (int axis = 0; axis < 3 && axis < s->grid.dimensions; ++axis) {
     convert(s, piece, START + axis, cas_worker_moment(s, worker, cas_place(axis)));
     convert(s, piece, CARRIER + axis, cas_worker_moment(s, worker, CAS_CARRIER + axis));
   }

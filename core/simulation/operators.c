@@ -81,6 +81,7 @@ static void operate(void *context, int thread, int offset, int first, int count,
 
 /* Fixes the step's terms, and again if a value has been set since. */
 static cas_status open_step(cas_simulation *s, cas_error *error) {
+  cas_terms_suit(s, true);
   if (s->split.open && s->prepared && s->terms.staged) return CAS_OK;
   int count = 1;
   s->terms.staged = false;

@@ -225,6 +225,7 @@ cas_status cas_rules_compile(cas_simulation *s, cas_error *error) {
       release(s, r);
       continue;
     }
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): it is a list of pointers */
     if (!CAS_PUSH(rules->live, r)) return CAS_OUT_OF_MEMORY(error);
     rules->lists_live[n / rules->count] = true;
     rules->traits =

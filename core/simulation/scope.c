@@ -1,5 +1,7 @@
 #include "simulation/scope.h"
 
+#include "simulation/drag.h"
+
 cas_scope cas_scope_new(const cas_simulation *s) {
   cas_scope made = {.simulation = s, .graph = cas_value_new()}, *scope = &made;
   made.place[CAS_T] = cas_node_leaf(made.graph, CAS_LEAF_STEP, 0);
@@ -35,9 +37,13 @@ static cas_node velocity(cas_scope *scope, int user_axis) {
   const int axis = cas_grid_axis(&s->grid, user_axis);
   if (axis >= s->grid.dimensions) return NUMBER(0);
   if (!s->options.fluid) return term(scope, CAS_PUSH_X + axis);
-  return plus_product(scope, channel(scope, cas_place(axis)),
-                      TIMES(0.5, term(scope, CAS_PUSH_X + axis)),
-                      channel(scope, CAS_INVERSE_DENSITY));
+  const cas_node inverse = channel(scope, CAS_INVERSE_DENSITY);
+  cas_node u[3];
+  for (int a = 0; a < 3; ++a)
+    u[a] = plus_product(scope, channel(scope, cas_place(a)),
+                        TIMES(0.5, term(scope, CAS_PUSH_X + a)), inverse);
+  if (s->terms.drag.present) cas_drag_solve(scope, inverse, u);
+  return u[axis];
 }
 
 /* -3 w / 2, for the rate w that keeps this share. */

@@ -48,6 +48,13 @@ typedef struct cas_worker {
   cas_mishap mishap;
 } cas_worker;
 
+/* Where the force is b + A u, as drag.c explains. */
+typedef struct cas_drag {
+  bool present;
+  double matrix[3][3];
+  double numbers[CAS_DRAG_NUMBERS]; /* for the kernel, in its precision */
+} cas_drag;
+
 /* Forces, sources and rates, as one program. */
 typedef struct cas_terms {
   int count;
@@ -55,6 +62,7 @@ typedef struct cas_terms {
   cas_traits traits;
   cas_needs needs;
   cas_scheme *schemes; /* the fastest under these terms: for the fluid, then each scalar */
+  cas_drag drag;
   bool *varies;
   double *constants; /* of those that do not */
   /* Fields that hold the terms that vary, then the carrying velocity, where these are computed
@@ -94,7 +102,8 @@ struct cas_simulation {
   bool fresh;        /* no step since the populations were set */
   cas_error failure; /* why no further step can be taken */
   struct {
-    bool open; /* between a step's first operator and its streaming */
+    bool open;   /* between a step's first operator and its streaming */
+    bool wanted; /* the terms are compiled for the operators, and hold the whole force */
     double force, source;
   } split;
 
@@ -152,6 +161,8 @@ cas_status cas_check_value(const cas_simulation *s, const cas_value *value, cons
 /* terms.c */
 cas_status cas_terms_compile(cas_simulation *s, cas_error *error);
 void cas_terms_discard(cas_simulation *s);
+/* Has the terms suit the separate operators, or the fused step. */
+void cas_terms_suit(cas_simulation *s, bool operators);
 
 /* rules.c: the boundaries' coefficients. */
 cas_status cas_rules_compile(cas_simulation *s, cas_error *error);

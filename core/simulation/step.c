@@ -149,6 +149,7 @@ cas_status cas_step(cas_simulation *s, int64_t steps, cas_error *error) {
   if (s->split.open)
     return CAS_FAIL(error, CAS_INVALID,
                     "a step of separate operators is under way; finish it by streaming");
+  cas_terms_suit(s, false);
   for (const int64_t end = s->steps + steps; s->steps < end;) {
     const int64_t room = CAS_BATCH - s->steps % CAS_BATCH;
     CAS_TRY(take_batch(s, (int)(room < end - s->steps ? room : end - s->steps), error));

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "simulation/scope.h"
+#include "simulation/drag.h"
 
 /* The unknowns: a vector and the shear rate, then each scalar's source and rate. */
 enum { SHEAR_RATE = 3, FIRST_SCALAR };
@@ -69,7 +69,10 @@ static cas_node checked_rate(cas_scope *scope, cas_node rate, int slot) {
 static void write_equations(cas_scope *scope, const cas_node *unknowns, cas_equation *equations) {
   const cas_simulation *s = scope->simulation;
   cas_node vector[3];
-  cas_scope_inline(scope, s->values[0], vector, 3);
+  if (s->terms.drag.present)
+    cas_drag_intercept(scope, vector);
+  else
+    cas_scope_inline(scope, s->values[0], vector, 3);
   for (int axis = 0; axis < 3; ++axis) {
     const bool moves = s->options.fluid && axis < s->grid.dimensions;
     const cas_node speed =
@@ -109,6 +112,7 @@ static void choose_schemes(cas_simulation *s) {
 static cas_status build(cas_simulation *s, cas_scope *scope, cas_node *nodes,
                         cas_equation *equations, cas_error *error) {
   const int count = FIRST_SCALAR + 2 * cas_scalar_count(s);
+  CAS_TRY(cas_drag_find(s, error));
   cas_node *terms = nodes, *unknowns = nodes + s->terms.count;
   for (int n = 0; n < count; ++n) unknowns[n] = cas_node_unknown(scope->graph);
   derive_terms(scope, unknowns, terms);
@@ -168,4 +172,12 @@ void cas_terms_discard(cas_simulation *s) {
   free(s->terms.constants);
   s->terms = (cas_terms){.count = s->terms.count};
   cas_rules_invalidate(s, CAS_STATEFUL_RULES);
+}
+
+void cas_terms_suit(cas_simulation *s, bool operators) {
+  if (s->split.wanted == operators) return;
+  s->split.wanted = operators;
+  if (!s->values[0] || !cas_value_reads(s->values[0], CAS_UX, CAS_UZ)) return;
+  cas_terms_discard(s);
+  s->prepared = false;
 }

@@ -96,6 +96,7 @@ static void collide_scalars(const cas_simulation *s, const cas_worker *worker, c
 void cas_collide_row(const cas_simulation *s, cas_worker *worker, const cas_pass *pass,
                      int64_t step, int y, int z) {
   const cas_scheme scheme = s->terms.schemes[0];
+  const void *drag = s->terms.drag.present ? s->terms.drag.numbers : NULL;
   const bool scalars = cas_scalar_count(s) > 0;
   for (int x = 0; x < s->grid.cells[0]; x += CAS_MAX_CHUNK) {
     const cas_chunk chunk = cas_chunk_at(s, step, x, y, z);
@@ -106,7 +107,7 @@ void cas_collide_row(const cas_simulation *s, cas_worker *worker, const cas_pass
       const cas_cells cells = cas_cells_of(&s->storages[CAS_FLUID], 0, &chunk);
       s->kernels[CAS_FLUID]->collide[scheme](
           &cells, worker->moments,
-          &(cas_drive){worker->terms, NULL, pass->force, scalars, s->grid.third});
+          &(cas_drive){worker->terms, NULL, pass->force, scalars, s->grid.third, drag});
     }
     if (scalars) collide_scalars(s, worker, pass->source, &chunk);
   }
