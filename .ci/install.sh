@@ -24,7 +24,7 @@ declare -A abi=([lua5.4]=5.4 [luajit]=5.1)
 make -s install PREFIX=/usr DESTDIR="$HOME/staged area"
 [[ -x "$HOME/staged area/usr/bin/cascata" ]] || fail "DESTDIR was ignored"
 make -s uninstall PREFIX=/usr DESTDIR="$HOME/staged area"
-[[ -z $(find "$HOME/staged area" ! -type d | tee /dev/stderr) ]] || fail "uninstall left files"
+if find "$HOME/staged area" ! -type d | grep .; then fail "uninstall left these files"; fi
 make -s install PREFIX="$prefix"
 
 cd "$scratch"

@@ -7,4 +7,4 @@ for header in core/include/*.h; do
   gcc -std=c11 "${flags[@]}" -fsyntax-only "$header"
   g++ -std=c++11 "${flags[@]}" -fsyntax-only -x c++ "$header"
 done
-[[ -z $(groff -man -ww -z docs/cascata.1 2>&1 | tee /dev/stderr) ]] || fail "the man page"
+if groff -man -ww -z docs/cascata.1 2>&1 | grep .; then fail "the man page"; fi

@@ -5,7 +5,12 @@ CORE_FLAGS := -std=c11 -D_DEFAULT_SOURCE -fPIC -fvisibility=hidden -fopenmp -ffp
   -fno-math-errno -Icore/include -Icore $(WARNINGS)
 CORE_LIBS := -fopenmp -lsleef -lpng -lz -lm
 
-ISAS := baseline $(if $(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
+ISAS := baseline
+ifeq ($(AVX),no)
+CORE_FLAGS += -DCAS_BASELINE_ONLY
+else ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine)),)
+ISAS += avx2 avx512
+endif
 ISA_baseline := -DCAS_VECTOR_BYTES=16
 ISA_avx2 := -DCAS_VECTOR_BYTES=32 -mavx2 -mfma
 ISA_avx512 := -DCAS_VECTOR_BYTES=64 -mavx512f -mavx512dq -mfma
@@ -23,7 +28,7 @@ ifneq ($(findstring fuzzer,$(SANITIZE)),)
 KERNEL_FLAGS += -g1 -fno-sanitize=all
 else ifdef SANITIZE
 KERNEL_FLAGS += -g1 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope \
-  --param asan-stack=0 --param asan-instrumentation-with-call-threshold=0
+  --param asan-stack=0
 endif
 
 # The kernels come first because they take longest.
