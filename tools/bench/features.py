@@ -50,7 +50,7 @@ def costs(
     measurements = []
     for setting, threads in product(settings, (1, 2)):
         ours = replace(setting, threads=threads)
-        plain = Setting(setting.problem, baseline, threads)
+        plain = Setting(setting.problem, baseline, threads, sweep_steps=int(setting.host))
         measure = partial(cost, what, ours, plain, target)
         measurements.append(Measurement(f"{name}/{setting.problem.lattice}/{threads}", measure))
     return measurements
@@ -162,7 +162,8 @@ TABLES = [
     Table(
         "Scalars, bodies and hosts",
         "Time a step over that of the plain channel. The body lies between an inlet and an outlet. "
-        "The host has the velocity written and gives the force, whole and every step.",
+        "The host has the velocity written and gives the force, whole and every step, so its "
+        "baseline too takes one step a sweep.",
         costs("scalar", "one scalar", scenes(LARGE, "scalar"), "channel", 1.7)
         + costs("body", "a cylinder or sphere", scenes(LARGE, "body"), "channel", 1.15)
         + costs("exchange", "a host", [Setting(p, host=True) for p in MEDIUM], "channel", 2.5),

@@ -1,11 +1,12 @@
 """Prints a model of weak and strong scaling for D3Q19 in double precision.
 
-A step takes a rank
+The grid is cut across y and z into pencils, so that its rows stay whole. A step takes a rank
 
-    cells × cell cost + halo bytes × byte cost + cut axes × exchange cost + what the network adds,
+    cells × cell cost + halo bytes × byte cost + cut axes × exchange cost + what the network adds.
 
-where the network adds the time by which the halo's transfer outlasts the interior's work, which it
-overlaps. `make bench ARGS=mpi/costs` measures the three costs; the network's are assumptions.
+The network adds the time by which the halo's transfer outlasts the work that overlaps it. That is
+taken as one layer of rows on each cut face: most of a sweep's work goes with its first message.
+`make bench ARGS=mpi/costs` measures the three costs; the network's are assumptions.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import math
 from collections.abc import Sequence
 
 CROSSING_BYTES = 5 * 8  # of each cell on a block's face
+CUTS = [(1, 1, 1), (1, 2, 4), (1, 8, 8), (1, 16, 16), (1, 25, 40)]
 
 
 def halo_bytes(block: Sequence[float], cuts: Sequence[int]) -> float:
@@ -21,15 +23,14 @@ def halo_bytes(block: Sequence[float], cuts: Sequence[int]) -> float:
     return CROSSING_BYTES * sum(faces)
 
 
-def step_seconds(side: float, parts: int, costs: argparse.Namespace) -> float:
-    """Of a rank whose block is a cube, with `parts` blocks along each axis."""
-    work = side**3 * float(costs.cell_ns) * 1e-9
-    if parts == 1:
-        return work
-    halo = halo_bytes([side] * 3, [parts] * 3)
-    handling = halo * costs.halo_byte_ns * 1e-9 + 3 * costs.exchange_us * 1e-6
+def step_seconds(block: Sequence[float], cuts: Sequence[int], costs: argparse.Namespace) -> float:
+    cell, halo = float(costs.cell_ns) * 1e-9, halo_bytes(block, cuts)
+    if halo == 0:
+        return math.prod(block) * cell
+    handling = halo * costs.halo_byte_ns * 1e-9 + 2 * costs.exchange_us * 1e-6
     transfer = costs.latency_us * 1e-6 + halo / (costs.network_gb * 1e9)
-    return float(work + handling + max(0, transfer - work * (1 - 2 / side) ** 3))
+    waiting = max(0, transfer - halo / CROSSING_BYTES * cell)
+    return float(math.prod(block) * cell + handling + waiting)
 
 
 def main() -> None:
@@ -38,20 +39,20 @@ def main() -> None:
     )
     for name in "--cell-ns", "--halo-byte-ns", "--exchange-us":
         parser.add_argument(name, type=float, required=True)
-    parser.add_argument("--network-gb", type=float, default=0.2, help="GB/s for each rank (0.2)")
+    parser.add_argument("--network-gb", type=float, default=0.4, help="GB/s for each rank (0.4)")
     parser.add_argument("--latency-us", type=float, default=5, help="of a message (5)")
-    parser.add_argument("--block", type=int, default=128, help="weak: cells along a block (128)")
-    parser.add_argument("--grid", type=int, default=400, help="strong: cells along the grid (400)")
+    parser.add_argument("--block", type=int, default=160, help="weak: a rank's cells, cube root")
+    parser.add_argument("--grid", type=int, default=800, help="strong: cells along the grid (800)")
     costs = parser.parse_args()
 
-    print(f"| ranks | weak, {costs.block}³ a rank: MLUPS | efficiency ", end="")
+    print(f"| ranks | weak, {costs.block}³ cells a rank: MLUPS | efficiency ", end="")
     print(f"| strong, {costs.grid}³: MLUPS | efficiency |\n|---|---|---|---|---|")
-    for parts in 1, 2, 4, 6, 8, 10:
-        row = f"| {parts**3} |"
-        for side in costs.block, costs.grid / parts:
-            seconds = step_seconds(side, parts, costs)
-            efficiency = step_seconds(side, 1, costs) / seconds
-            row += f" {(parts * side) ** 3 / seconds / 1e6:,.0f} | {100 * efficiency:.0f} % |"
+    for cuts in CUTS:
+        ranks = math.prod(cuts)
+        row = f"| {ranks:,} |"
+        for side in costs.block * ranks ** (1 / 3), costs.grid:
+            rate = side**3 / step_seconds([side / parts for parts in cuts], cuts, costs)
+            row += f" {rate / 1e6:,.0f} | {100 * rate * costs.cell_ns * 1e-9 / ranks:.0f} % |"
         print(row)
 
 
