@@ -90,6 +90,16 @@ describe("a run to a steady state", function()
     end
   end)
 
+  it("ends where rounding makes the mass drift, and warns of a stall", function()
+    local sim = box {
+      cells = { 3, 40 }, periodic = { "x" }, precision = "single", splitting = "published",
+      boundaries = { ymin = cas.wall {}, ymax = cas.wall {} },
+      fluid = { viscosity = 0.004, force = { 1.6e-6, 0 } },
+    }
+    assert.equal("steady", reason(sim, 1e-6, 3e6))
+    helpers.contains(sim:notices()[1], "short of steady", 'use precision = "double"')
+  end)
+
   it("ends around a curved wall, which keeps the mass only to rounding", function()
     for _, precision in ipairs { "double", "single" } do
       local sim = box {

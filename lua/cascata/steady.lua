@@ -17,6 +17,7 @@ local MEMORY = 13 -- looks that are kept: enough for the window to double
 local SLOWER = 1000 -- how much slower a hidden transient is taken to be
 local NOISE, STALL = 4, 256 -- in roundings: a change that is surely noise, and one that may be
 local CREEP = 2 ^ -52 -- curved and moving walls keep the density only to this, in each step
+local BIAS = 1 / 64 -- of one rounding: what may add up from step to step in a conserved field
 local EPSILON = { double = 2 ^ -52, single = 2 ^ -23 }
 local PRESSURE, UX, SCALAR = 8, 9, 0x100 -- of `cas_input`
 
@@ -170,7 +171,8 @@ function Steady:estimate()
     -- The fluid's populations hold the velocity and three times the pressure, and round both.
     local stored = of_fluid and math.max(sizes[1], 3 * sizes[2]) or sizes[n]
     local creep = self.sim._fluid and CREEP * (of_fluid and 1 or sizes[n]) or 0
-    local left = remaining(changes, record.windows, EPSILON[self.sim._precision] * stored, creep)
+    local rounding = EPSILON[self.sim._precision] * stored
+    local left = remaining(changes, record.windows, rounding, math.max(creep, BIAS * rounding))
     local scale = math.max(sizes[n], math.min(record.tolerance, 1e-3) * changes.peak,
       field.name == "pressure" and sizes[1] ^ 2 or 0)
     if left == math.huge then return left end
@@ -188,10 +190,14 @@ function Steady:holds(step)
   self.change = self:estimate()
   record.passes = self.change < record.tolerance and record.passes + 1 or 0
   self:keep(step)
-  local epsilon = EPSILON[self.sim._precision]
-  if record.passes >= CONFIRMATIONS and record.tolerance < epsilon then
-    check.notice(self.sim, "%ssteady = %g is finer than %s precision; the run ended when only "
-      .. "rounding was left", check.where(), record.tolerance, self.sim._precision)
+  -- A transient stalls once a step's change is lost in rounding, which leaves a rounding for each
+  -- step of its decay time. A run lasts about eight of those times, or fewer if it stalls.
+  local reach = EPSILON[self.sim._precision] * math.max(1, (step - record.start) / 8)
+  if record.passes >= CONFIRMATIONS and record.tolerance < reach then
+    check.notice(self.sim, "%ssteady = %g is finer than %s precision holds in a run this long: "
+      .. "rounding may have left the fields about %.1g short of steady%s", check.where(),
+      record.tolerance, self.sim._precision, reach,
+      self.sim._precision == "single" and '; use precision = "double"' or "")
   end
   return record.passes >= CONFIRMATIONS
 end

@@ -1,6 +1,6 @@
 """Renders the last frame of cases/heated_part.lua: the coil, its warm wake and some streamlines.
 
-Usage: build/cascata cases/heated_part.lua N=96 keep=true
+Usage: build/cascata cases/heated_part.lua keep=true
        xvfb-run pvpython heated_part.py out/heated_part.vtk.series coil.stl PICTURE
 """
 

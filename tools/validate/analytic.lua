@@ -29,9 +29,10 @@ end
 ---@param label string
 ---@param order number
 ---@param expected number
-function analytic.order(report, label, order, expected)
+---@param least? number in place of expected - 0.1
+function analytic.order(report, label, order, expected, least)
   if report.precision == "double" then
-    report:between("order: " .. label, order, expected - 0.1, expected + 0.1)
+    report:between("order: " .. label, order, least or expected - 0.1, expected + 0.1)
   else
     report:row("order: " .. label, ("%.2f"):format(order))
   end
@@ -43,9 +44,10 @@ end
 ---@param sizes number[]
 ---@param errors number[]
 ---@param expected number
-function analytic.convergence(report, label, sizes, errors, expected)
+---@param least? number
+function analytic.convergence(report, label, sizes, errors, expected, least)
   for index, size in ipairs(sizes) do report:point("convergence", label, size, errors[index]) end
-  analytic.order(report, label, report.order(sizes, errors), expected)
+  analytic.order(report, label, report.order(sizes, errors), expected, least)
 end
 
 ---Adds to a plot a quantity along a line of cells, beside its exact value.

@@ -12,15 +12,16 @@ local TOLERANCE = 1e-3
 ---@param label string
 ---@param sizes integer[]
 ---@param parameters table
+---@param least? number the order that a solution which is not smooth guarantees
 ---@return table sim, function exact
-local function refine(report, case, label, sizes, parameters)
+local function refine(report, case, label, sizes, parameters, least)
   local errors, sim, exact = {}, nil, nil
   for index, N in ipairs(sizes) do
     parameters.N = N
     sim, errors[index], exact = report:run(case, parameters)
     report:below(("%s, N %d"):format(label, N), errors[index], TOLERANCE * (sizes[#sizes] / N) ^ 2)
   end
-  analytic.convergence(report, label, sizes, errors, 2)
+  analytic.convergence(report, label, sizes, errors, 2, least)
   return sim, exact
 end
 
@@ -62,7 +63,9 @@ end
 ---@param report validate.Report
 local function power_law(report)
   for _, n in ipairs { 0.5, 1.5 } do
-    local sim, exact = refine(report, "power_law", "Power law, n " .. n, { 16, 32, 64 }, { n = n })
+    -- u goes as |y|^(1 + 1/n), so for n > 1 the error at the centre falls only with that power.
+    local sim, exact = refine(report, "power_law", "Power law, n " .. n, { 16, 32, 64 }, { n = n },
+      n > 1 and 1 + 1 / n or nil)
     profile(report, "power_law", "n " .. n, sim, "ux", exact)
   end
 end

@@ -47,8 +47,8 @@ local function steady_cylinder(report)
   local known = published.steady_cylinder
   local _, coarse = report:run("cylinder", { Re = 20, N = 40 })
   report:near("40 cells a diameter: Cd", coarse, known.Cd.best, 0.005)
-  local _, Cd, Cl, dp = report:run("cylinder", { Re = 20, N = 80 })
-  report:between("80 cells a diameter: Cd", Cd, known.Cd[1], known.Cd[2])
+  local _, Cd, Cl, dp = report:run("cylinder", { Re = 20, N = 60, speed = 0.03 })
+  report:between("60 cells a diameter, 0.03 cells a step: Cd", Cd, known.Cd[1], known.Cd[2])
   report:between("Cl", Cl, known.Cl[1], known.Cl[2])
   report:between("Δp in Pa", dp, known.dp[1], known.dp[2])
 end
