@@ -1,7 +1,7 @@
 """Renders the last frame of cases/heated_part.lua: the coil, its warm wake and some streamlines.
 
 Usage: build/cascata cases/heated_part.lua keep=true
-       xvfb-run pvpython heated_part.py out/heated_part.vtk.series coil.stl PICTURE
+       xvfb-run -a pvpython heated_part.py out/heated_part.vtk.series coil.stl PICTURE
 """
 
 import sys
@@ -19,7 +19,7 @@ COLOURS = [
     (46.0, 1.00, 0.72, 0.25),
     (60.0, 1.00, 0.97, 0.75),
 ]
-OPACITIES = [(20.0, 0.0), (22.5, 0.0), (27.0, 0.10), (36.0, 0.30), (50.0, 0.30), (60.0, 0.0)]
+OPACITIES = [(20.0, 0.0), (22.5, 0.0), (27.0, 0.04), (36.0, 0.13), (50.0, 0.13), (60.0, 0.0)]
 
 
 def show_coil(path: str, view: Any) -> None:
@@ -27,7 +27,7 @@ def show_coil(path: str, view: Any) -> None:
     metres.Transform.Scale = [0.001] * 3
     display = simple.Show(simple.GenerateSurfaceNormals(metres, FeatureAngle=80), view)
     display.ColorArrayName = [None, ""]
-    display.DiffuseColor = display.AmbientColor = [1.0, 0.62, 0.36]
+    display.DiffuseColor = display.AmbientColor = [0.85, 0.87, 0.92]
     display.Ambient, display.Specular, display.SpecularPower = 0.2, 0.9, 30
 
 
@@ -62,7 +62,7 @@ def show_scale(view: Any) -> None:
     opacity.Points = [number for point in OPACITIES for number in (*point, 0.5, 0.0)]
     bar = simple.GetScalarBar(colours, view)
     bar.Title, bar.ComponentTitle, bar.RangeLabelFormat = "air temperature, °C", "", "%.0f"
-    bar.Orientation, bar.WindowLocation, bar.Position = "Horizontal", "Any Location", [0.05, 0.06]
+    bar.Orientation, bar.WindowLocation, bar.Position = "Horizontal", "Any Location", [0.74, 0.06]
     bar.ScalarBarLength, bar.ScalarBarThickness, bar.Visibility = 0.2, 10, 1
     bar.TitleFontSize = bar.LabelFontSize = 20
     bar.TitleColor = bar.LabelColor = [0.85, 0.87, 0.92]
@@ -70,7 +70,10 @@ def show_scale(view: Any) -> None:
 
 def main(series: str, coil: str, picture: str) -> None:
     flow = simple.OpenDataFile(series)
-    view = simple.CreateRenderView(ViewSize=SIZE, ViewTime=flow.TimestepValues[-1])
+    view = simple.CreateRenderView(ViewSize=SIZE)
+    scene = simple.GetAnimationScene()
+    scene.UpdateAnimationUsingDataTimeSteps()
+    scene.AnimationTime = view.ViewTime = flow.TimestepValues[-1]
     view.UseColorPaletteForBackground, view.OrientationAxesVisibility = 0, 0
     view.BackgroundColorMode = "Gradient"
     view.Background, view.Background2 = [0.02, 0.025, 0.05], [0.06, 0.08, 0.15]
@@ -81,7 +84,7 @@ def main(series: str, coil: str, picture: str) -> None:
     show_scale(view)
     simple.Render(view)
     view.CameraFocalPoint, view.CameraViewUp = [0.025, -0.001, 0.0], [0, 1, 0]
-    view.CameraPosition, view.CameraViewAngle = [-0.035, 0.04, 0.125], 26
+    view.CameraPosition, view.CameraViewAngle = [-0.035, 0.04, 0.125], 28
     simple.SaveScreenshot(picture, view, ImageResolution=SIZE)
 
 
