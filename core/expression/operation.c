@@ -1,6 +1,7 @@
 /* The operations that gain nothing from vectors: calls, arrays and the C library. */
 #include <math.h>
 
+#include "base/copy.h"
 #include "expression/routine.h"
 
 static void fill(double *cells, int from, int to, double number) {
@@ -118,10 +119,9 @@ static const cas_instruction *strip(const cas_instruction *instruction, cas_fram
     return instruction + 1;
   }
   double *out = frame->storage + frame->routine->slots.items[instruction->out].offset;
-  const double *data = array->data;
   fill(out, 0, (int)s.from, NAN);
-#pragma GCC unroll 4
-  for (ptrdiff_t n = s.from; n < s.to; ++n) out[n] = data[s.offset + n * s.stride];
+  cas_copies_for(frame->program->layout.isa)
+      ->pick(out + s.from, array->data + (s.offset + s.from * s.stride), s.stride, s.to - s.from);
   fill(out, (int)s.to, frame->count, NAN);
   frame->slots[instruction->out] = out;
   return instruction + 1;

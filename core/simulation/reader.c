@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/copy.h"
 #include "simulation/worker.h"
 
 enum { CELLS_FOR_THREADS = 8192 };
@@ -226,21 +227,23 @@ typedef struct delivery {
 
 static void deliver(void *context, cas_worker *worker, const cas_piece *piece) {
   const delivery *d = context;
+  const cas_simulation *s = d->reader->s;
   const cas_chunk *chunk = &piece->chunk;
-  const bool all_fluid = !d->reader->s->grid.bodies;
   for (int c = 0; c < d->reader->count; ++c) {
     const outlet *o = &d->reader->outlets[c];
     const cas_array *array = &d->arrays[o->quantity];
-    const double *from = o->is_body ? d->reader->desks[worker->thread]->own[3] : piece->results[c];
-    const ptrdiff_t step = array->strides[d->reader->s->grid.user_axis[0]], stride = piece->stride;
+    const ptrdiff_t step = array->strides[s->grid.user_axis[0]], stride = piece->stride;
     double *to = array->data + o->component * array->component_stride;
     for (int axis = 0; axis < 3; ++axis) to += piece->entry[axis] * array->strides[axis];
-    if (all_fluid || o->is_body)
-      for (ptrdiff_t n = piece->first, at = 0; n < chunk->count; n += stride, at += step)
-        to[at] = from[n];
-    else
-      for (ptrdiff_t n = piece->first, at = 0; n < chunk->count; n += stride, at += step)
-        to[at] = cas_bit(chunk->mask, (int)n) ? from[n] : 0;
+    const int adjoining = array->component_stride == 1 ? array->components : 1;
+    if (step == adjoining && step <= 3 && !s->grid.bodies && stride == 1 && piece->first == 0) {
+      cas_copies_for(s->isa)->weave(to, piece->results + c, adjoining, chunk->count);
+      c += adjoining - 1;
+      continue;
+    }
+    const double *from = o->is_body ? d->reader->desks[worker->thread]->own[3] : piece->results[c];
+    for (ptrdiff_t n = piece->first, at = 0; n < chunk->count; n += stride, at += step)
+      to[at] = o->is_body || cas_bit(chunk->mask, (int)n) ? from[n] : 0;
   }
 }
 
