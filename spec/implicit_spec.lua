@@ -153,37 +153,72 @@ for _, compile in ipairs { true, false } do
 end
 
 -- The kernel solves these itself; interpreted functions are solved by Newton's method instead.
-describe("a force that is linear in u with constant coefficients", function()
+describe("terms that are linear in the state with constant coefficients", function()
+  local function dragged(p)
+    return 1e-3 * p.T - 0.5 * p.ux + 0.3 * p.uy - 0.1 * p.uz,
+      1e-4 * math.sin(p.x + p.t) - 0.2 * p.ux - 0.4 * p.uy + 0.7 * p.uz,
+      0.2 * p.ux - 0.6 * p.uy - 3 * p.uz
+  end
+  local function buoyant(p) return 1e-3 * p.T, 2e-3 * (p.T - 0.5), -3e-3 * p.T end
+  local function heating(p) return 1e-3 + 40 * p.strain2 end
+  local flows = {
+    { "drag and buoyancy", dragged, function(p) return p.uy end },
+    { "drag, buoyancy and heating", dragged, heating },
+    { "buoyancy and heating", buoyant, heating },
+    { "heating alone", function() return 1e-4, 0, 0 end, heating },
+    { "heating that cools", buoyant, function(p) return heating(p) - 0.3 * p.T + p.ux end },
+    { "heating at a varying viscosity", buoyant, heating, function(p) return 0.05 + p.y / 99 end },
+    { "the buoyancy of two scalars", function(p) return 1e-3 * p.T, 2e-3 * (p.T - p.C), 0 end, heating },
+  }
+
+  local function run(lattice, rates, flow, compile, precision)
+    local count = cas.lattice(lattice).dimensions
+    local function first(...) return unpack({ ... }, 1, count) end
+    local sim = cas.simulation {
+      lattice = lattice, cells = { first(3, 9, 4) }, periodic = { first("x", "y", "z") },
+      compile = compile, precision = precision,
+      fluid = {
+        viscosity = flow[4] or 0.07, rates = rates, force = function(p) return first(flow[2](p)) end,
+        initial = {
+          pressure = function(p) return 0.02 * math.sin(p.y) end,
+          velocity = function(p) return first(0.03, 0.02 * math.cos(p.x), -0.04) end,
+        },
+      },
+      scalars = {
+        C = { tau = 0.9, initial = function(p) return math.cos(p.y) end },
+        T = { tau = 0.8, initial = 1, source = flow[3] },
+      },
+    }
+    sim:step(3)
+    sim:apply_force(0.5); sim:apply_source(0.5); sim:collide()
+    sim:apply_force(0.5); sim:apply_source(0.5); sim:stream()
+    sim:step(2)
+    return sim
+  end
+
   for _, lattice in ipairs(numerics.FLOWS) do
     for _, rates in ipairs { "default", "trt" } do
-      it(("equals the interpreted one on %s with %s rates"):format(lattice, rates), function()
-        local count = cas.lattice(lattice).dimensions
-        local function first(...) return unpack({ ... }, 1, count) end
-        local function force(p)
-          return first(1e-3 * p.T - 0.5 * p.ux + 0.3 * p.uy - 0.1 * p.uz,
-            1e-4 * math.sin(p.x + p.t) - 0.2 * p.ux - 0.4 * p.uy + 0.7 * p.uz,
-            0.2 * p.ux - 0.6 * p.uy - 3 * p.uz)
-        end
-        local sims = {}
-        for n, compile in ipairs { true, false } do
-          sims[n] = cas.simulation {
-            lattice = lattice, cells = { first(3, 9, 4) }, periodic = { first("x", "y", "z") },
-            compile = compile,
-            fluid = { tau = 0.7, rates = rates, force = force, initial = {
-              pressure = function(p) return 0.02 * math.sin(p.y) end,
-              velocity = function(p) return first(0.03, 0.02 * math.cos(p.x), -0.04) end,
-            } },
-            scalars = { T = { tau = 0.8, initial = 1, source = function(p) return p.uy end } },
-          }
-          sims[n]:step(3)
-          sims[n]:apply_force(0.5); sims[n]:apply_source(0.5); sims[n]:collide()
-          sims[n]:apply_force(0.5); sims[n]:apply_source(0.5); sims[n]:stream()
-          sims[n]:step(2)
-        end
-        for _, name in ipairs { "velocity", "pressure", "T" } do
-          assert.near(0, sims[1]:error(name, sims[2]:field(name)), 1e-12)
-        end
-      end)
+      for _, flow in ipairs(flows) do
+        it(("equal the interpreted ones for %s on %s, %s"):format(flow[1], lattice, rates), function()
+          local interpreted = run(lattice, rates, flow, false)
+          for precision, tolerance in pairs { double = 1e-12, single = 1e-5 } do
+            local compiled = run(lattice, rates, flow, true, precision)
+            for _, name in ipairs { "velocity", "pressure", "T", "C" } do
+              assert.near(0, compiled:error(name, interpreted:field(name)), tolerance)
+            end
+          end
+        end)
+      end
     end
   end
+
+  it("still meet the function's own assertions", function()
+    local sim = cas.simulation {
+      lattice = "D2Q9", cells = { 4, 4 }, periodic = { "x", "y" },
+      fluid = { tau = 0.8, force = function(p) assert(p.T > 1, "too cold") return 0, 1e-6 * p.T end },
+      scalars = { T = { tau = 0.8, initial = 5, source = -0.3 } },
+    }
+    sim:step(10)
+    assert.error_matches(function() sim:step(10) end, "too cold")
+  end)
 end)

@@ -38,8 +38,12 @@ CAS_INLINE analysis analyse(int q, const place *at) {
   return a;
 }
 
+typedef struct invariants {
+  vec trace, shearing, swelling;
+} invariants;
+
 /* The traceless part is a sum of squares, so that rounding never makes it negative. */
-CAS_INLINE void store_invariants(int dimensions, const analysis *of, void *moments, ptrdiff_t x) {
+CAS_INLINE invariants invariants_of(int dimensions, const analysis *of) {
   const vec *k = of->moments.at;
   vec trace = splat(0), stretching = splat(0), shearing = splat(0);
   EACH (a, dimensions) {
@@ -51,19 +55,23 @@ CAS_INLINE void store_invariants(int dimensions, const analysis *of, void *momen
     }
   }
   const vec scale = of->inverse_density * of->inverse_density * (real)(1. / dimensions);
-  store(moment_array(moments, CAS_TRACE), x, trace);
-  store(moment_array(moments, CAS_SHEARING), x,
-        (stretching + (real)(2 * dimensions) * shearing) * scale);
-  store(moment_array(moments, CAS_SWELLING), x, trace * trace * scale);
+  return (invariants){trace, (stretching + (real)(2 * dimensions) * shearing) * scale,
+                      trace * trace * scale};
 }
 
-CAS_INLINE void store_analysis(int q, const place *at, void *moments, bool invariants) {
+CAS_INLINE void store_analysis(int q, const place *at, void *moments, bool strain) {
   const analysis a = analyse(q, at);
+  EACH (h, CAS_HEADINGS)
+    if (cas_has_heading(q, h)) __builtin_prefetch(slot_of(at, h) + PREFETCH_BYTES);
   EACH (m, CAS_HEADINGS) {
     if (is_carried(q, CAS_SECOND_ORDER, m)) store(moment_array(moments, m), at->x, a.moments.at[m]);
   }
   store(moment_array(moments, CAS_INVERSE_DENSITY), at->x, a.inverse_density);
-  if (invariants) store_invariants(cas_dimensions(q), &a, moments, at->x);
+  if (!strain) return;
+  const invariants of_stress = invariants_of(cas_dimensions(q), &a);
+  store(moment_array(moments, CAS_TRACE), at->x, of_stress.trace);
+  store(moment_array(moments, CAS_SHEARING), at->x, of_stress.shearing);
+  store(moment_array(moments, CAS_SWELLING), at->x, of_stress.swelling);
 }
 
 CAS_INLINE analysis load_analysis(int q, const place *at, void *moments) {
@@ -126,6 +134,36 @@ CAS_INLINE void add_drag(int dimensions, const real *drag, const vec start[3], v
   }
 }
 
+/* The sum of a scalar's populations, which its own kernel will then find in the cache. */
+CAS_INLINE vec scalar_sum(int dimensions, const cas_cells *cells, ptrdiff_t x) {
+  const char *cell = cells->base + x * (ptrdiff_t)sizeof(real);
+  vec sum = splat(0);
+  EACH (h, CAS_HEADINGS)
+    if (cas_has_heading(2 * dimensions + 1, h)) {
+      sum += load(cell + cells->slots[h], 0);
+      __builtin_prefetch(cell + cells->slots[h] + PREFETCH_BYTES);
+    }
+  return sum;
+}
+
+/* The source reads the strain alone, T reads the source, and the force reads T. */
+CAS_INLINE void couple(int dimensions, const cas_coupling *with, const analysis *a, void *moments,
+                       ptrdiff_t x, const vec start[3], vec force[3]) {
+  const real *numbers = with->numbers;
+  vec source = with->supply ? load(with->supply, x) : splat(0);
+  if (with->heats) {
+    const invariants of_stress = invariants_of(dimensions, a);
+    source += numbers[CAS_HEATING] * of_stress.shearing;
+    source += numbers[CAS_HEATING + 1] * of_stress.swelling;
+    store(moment_array(moments, CAS_HEATED), x, source);
+  }
+  if (with->lifts) {
+    const vec scalar = scalar_sum(dimensions, &with->scalar, x) + source * (real)0.5;
+    EACH (axis, dimensions) force[axis] += numbers[CAS_LIFT + axis] * scalar;
+  }
+  if (with->drags) add_drag(dimensions, numbers, start, a->inverse_density, force);
+}
+
 CAS_INLINE void strang(int q, cas_scheme scheme, place at, analysis a, shares kept,
                        const held_drive *drive, void *moments) {
   const vec mobility = a.inverse_density * (real)drive->dose.added;
@@ -134,7 +172,7 @@ CAS_INLINE void strang(int q, cas_scheme scheme, place at, analysis a, shares ke
     start[axis] = a.moments.at[cas_place(axis)];
     force[axis] = load(drive->terms[CAS_PUSH_X + axis], at.x);
   }
-  if (drive->drag) add_drag(cas_dimensions(q), drive->drag, start, a.inverse_density, force);
+  if (drive->coupling) couple(cas_dimensions(q), drive->coupling, &a, moments, at.x, start, force);
   EACH (axis, cas_dimensions(q)) u[axis] = start[axis] + force[axis] * mobility;
   if (drive->carries)
     EACH (axis, cas_dimensions(q))
@@ -223,22 +261,23 @@ CAS_INLINE void published(int q, const place *at, void *moments, const held_driv
 /* clang-format off */
 #define COLLIDE(name, body) \
   static void name(const cas_cells *cells, void *moments, const cas_drive *given) { \
-    const held_drive drive = hold(given, CAS_FLOW_TERMS, 0); \
+    held_drive drive = hold(given, CAS_FLOW_TERMS, 0); \
     body; \
   }
 #define STRANG(name, q, scheme, start) \
   COLLIDE(name, UPDATE_VECTORS(q, cells, \
     strang(q, scheme, at, start, shares_at(q, &drive, at.x), &drive, moments)))
 #define LATTICE(q) \
-  static void analyse_##q(const cas_cells *cells, void *moments, bool invariants) { \
-    EACH_VECTOR(q, cells, store_analysis(q, &at, moments, invariants)); \
+  static void analyse_##q(const cas_cells *cells, void *moments, bool strain) { \
+    EACH_VECTOR(q, cells, store_analysis(q, &at, moments, strain)); \
   } \
   static void turn_##q(const cas_cells *cells) { UPDATE_VECTORS(q, cells, turn_round(q, &at)); } \
-  COLLIDE(second_##q, strang_uniform(q, cells, &drive, moments)) \
+  COLLIDE(second_##q, drive.coupling = NULL; strang_uniform(q, cells, &drive, moments)) \
+  COLLIDE(coupled_##q, strang_uniform(q, cells, &drive, moments)) \
   STRANG(from_moments_##q, q, CAS_SECOND_ORDER, load_analysis(q, &at, moments)) \
   STRANG(all_##q, q, CAS_ALL_ORDERS, analyse(q, &at))
 #define KERNELS(q, published) \
-  {analyse_##q, turn_##q, {second_##q, from_moments_##q, all_##q, published}}
+  {analyse_##q, turn_##q, {second_##q, coupled_##q, from_moments_##q, all_##q, published}}
 /* clang-format on */
 
 LATTICE(9)

@@ -22,10 +22,11 @@ typedef struct cas_cells {
  * less their equilibria. */
 enum {
   CAS_INVERSE_DENSITY = CAS_HEADINGS,
-  CAS_CARRIER,                 /* three: the velocity between the half steps */
-  CAS_TRACE = CAS_CARRIER + 3, /* of the second moments */
-  CAS_SHEARING,                /* the square of their traceless part, over rho^2 */
-  CAS_SWELLING,                /* the square of the rest, over rho^2 */
+  CAS_CARRIER,                  /* three: the velocity between the half steps */
+  CAS_HEATED = CAS_CARRIER + 3, /* a scalar's source, with what a cas_coupling adds */
+  CAS_TRACE,                    /* of the second moments */
+  CAS_SHEARING,                 /* the square of their traceless part, over rho^2 */
+  CAS_SWELLING,                 /* the square of the rest, over rho^2 */
   CAS_MOMENTS,
   CAS_MOMENT_STRIDE = CAS_MAX_CHUNK + 16 /* not a power of two, which would share cache sets */
 };
@@ -44,23 +45,34 @@ typedef struct cas_dose {
 
 #define CAS_WHOLE_STEP ((cas_dose){.added = 1, .before = 0.5})
 
-/* A force may have a part A u besides its terms. With v = 1 / rho, the inverse of 1 - v A / 2 is
- * (1 + v FIRST + v^2 SECOND) / (1 + v d0 + v^2 d1 + v^3 d2). Matrices are 3 x 3, row by row. */
+/* The numbers of a force A u + g T, and of a source of T in CAS_SHEARING and CAS_SWELLING. With
+ * v = 1 / rho, the inverse of 1 - v A / 2 is (1 + v FIRST + v^2 SECOND) / (1 + v d0 + v^2 d1 + v^3
+ * d2). Matrices are 3 x 3, row by row. */
 enum {
   CAS_DRAG_MATRIX = 0,
   CAS_DRAG_FIRST = 9,
   CAS_DRAG_SECOND = 18,
   CAS_DRAG_DETERMINANT = 27,
-  CAS_DRAG_NUMBERS = 30
+  CAS_LIFT = 30,
+  CAS_HEATING = 33,
+  CAS_RESPONSE_NUMBERS = 35
 };
+
+/* Which of those parts the fluid's kernel adds to the terms. */
+typedef struct cas_coupling {
+  const void *numbers;
+  bool drags, lifts, heats;
+  cas_cells scalar;   /* T, before its collision */
+  const void *supply; /* the rest of its source */
+} cas_coupling;
 
 typedef struct cas_drive {
   const void *const *terms;
   const void *const *carrier; /* scalars: the three components of the velocity */
   cas_dose dose;
-  bool carries;     /* flow: store CAS_CARRIER */
-  int third;        /* published D3Q15: as in cas_grid */
-  const void *drag; /* flow, under Strang: CAS_DRAG_NUMBERS numbers, or NULL */
+  bool carries;                 /* flow: store CAS_CARRIER */
+  int third;                    /* published D3Q15: as in cas_grid */
+  const cas_coupling *coupling; /* flow, under Strang; or NULL */
 } cas_drive;
 
 typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas_drive *drive);
@@ -69,6 +81,7 @@ typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas
  * scalar only the first. */
 typedef enum cas_scheme {
   CAS_SECOND_ORDER, /* the fluid's rates are those of the first cell, for all */
+  CAS_COUPLED,      /* the same with a cas_coupling, which would cost the plain loop registers */
   CAS_FROM_MOMENTS, /* second order at any rates; the fluid starts from what `analyse` stored */
   CAS_ALL_ORDERS,
   CAS_AS_PUBLISHED,

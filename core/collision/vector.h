@@ -15,7 +15,11 @@ typedef real loose_vec
 typedef __typeof__(_Generic((real)0, float : (int32_t)0, double : (int64_t)0)) real_bits;
 typedef real_bits lanes __attribute__((vector_size(CAS_VECTOR_BYTES)));
 
-enum { LANES = CAS_VECTOR_BYTES / sizeof(real), ALL_LANES = (1 << LANES) - 1 };
+enum {
+  LANES = CAS_VECTOR_BYTES / sizeof(real),
+  ALL_LANES = (1 << LANES) - 1,
+  PREFETCH_BYTES = 256
+};
 
 #define KERNEL_NAME(name) CAS_JOIN(CAS_JOIN(name, CAS_ISA), CAS_REAL)
 
@@ -39,12 +43,14 @@ typedef struct held_drive {
   cas_dose dose;
   bool carries;
   int third;
-  const real *drag;
+  const cas_coupling *coupling;
 } held_drive;
 
 CAS_INLINE held_drive hold(const cas_drive *given, int terms, int carriers) {
-  held_drive held = {
-      .dose = given->dose, .carries = given->carries, .third = given->third, .drag = given->drag};
+  held_drive held = {.dose = given->dose,
+                     .carries = given->carries,
+                     .third = given->third,
+                     .coupling = given->coupling};
   EACH (n, terms) held.terms[n] = given->terms[n];
   EACH (n, carriers) held.carrier[n] = given->carrier[n];
   return held;
@@ -109,7 +115,7 @@ CAS_INLINE void put(const place *at, int heading, vec v) {
 #else
   store(slot, 0, v);
 #endif
-  __builtin_prefetch(slot + 256);
+  __builtin_prefetch(slot + PREFETCH_BYTES);
 }
 
 /* Without cheap masked stores, a partly solid vector is written whole and then mended. */

@@ -1,6 +1,6 @@
 #include "simulation/scope.h"
 
-#include "simulation/drag.h"
+#include "simulation/response.h"
 
 cas_scope cas_scope_new(const cas_simulation *s) {
   cas_scope made = {.simulation = s, .graph = cas_value_new()}, *scope = &made;
@@ -29,21 +29,6 @@ static cas_node term(cas_scope *scope, int n) {
 static cas_node plus_product(cas_scope *scope, cas_node a, cas_node b, cas_node c) {
   double number = 1;
   return cas_node_is_constant(scope->graph, b, &number) && number == 0 ? a : ADD(a, MUL(b, c));
-}
-
-/* u = (j + F/2) / rho */
-static cas_node velocity(cas_scope *scope, int user_axis) {
-  const cas_simulation *s = scope->simulation;
-  const int axis = cas_grid_axis(&s->grid, user_axis);
-  if (axis >= s->grid.dimensions) return NUMBER(0);
-  if (!s->options.fluid) return term(scope, CAS_PUSH_X + axis);
-  const cas_node inverse = channel(scope, CAS_INVERSE_DENSITY);
-  cas_node u[3];
-  for (int a = 0; a < 3; ++a)
-    u[a] = plus_product(scope, channel(scope, cas_place(a)),
-                        TIMES(0.5, term(scope, CAS_PUSH_X + a)), inverse);
-  if (s->terms.drag.present) cas_drag_solve(scope, inverse, u);
-  return u[axis];
 }
 
 /* -3 w / 2, for the rate w that keeps this share. */
@@ -76,6 +61,34 @@ static cas_node strain_squared(cas_scope *scope) {
              MUL(MUL(bulk, bulk), channel(scope, CAS_SWELLING)));
 }
 
+/* T = sum + S/2 */
+static cas_node scalar_value(cas_scope *scope, int scalar) {
+  const cas_response *r = &scope->simulation->terms.response;
+  cas_node source = term(scope, cas_scalar_term(scalar) + CAS_SUPPLY);
+  if (r->heats && scalar == r->scalar)
+    source = ADD(source, TIMES(r->heating, strain_squared(scope)));
+  return plus_product(scope, channel(scope, cas_sum_channel(scope->simulation, scalar)), source,
+                      NUMBER(0.5));
+}
+
+/* u = (j + F/2) / rho */
+static cas_node velocity(cas_scope *scope, int user_axis) {
+  const cas_simulation *s = scope->simulation;
+  const int axis = cas_grid_axis(&s->grid, user_axis);
+  if (axis >= s->grid.dimensions) return NUMBER(0);
+  if (!s->options.fluid) return term(scope, CAS_PUSH_X + axis);
+  const cas_node inverse = channel(scope, CAS_INVERSE_DENSITY);
+  const cas_response *r = &s->terms.response;
+  cas_node u[3];
+  for (int a = 0; a < 3; ++a) {
+    cas_node force = term(scope, CAS_PUSH_X + a);
+    if (r->lift[a] != 0) force = ADD(force, TIMES(r->lift[a], scalar_value(scope, r->scalar)));
+    u[a] = plus_product(scope, channel(scope, cas_place(a)), TIMES(0.5, force), inverse);
+  }
+  if (r->drags) cas_response_drag(scope, inverse, u);
+  return u[axis];
+}
+
 cas_node cas_scope_input(void *context, int input) {
   cas_scope *scope = context;
   const cas_simulation *s = scope->simulation;
@@ -95,9 +108,7 @@ cas_node cas_scope_input(void *context, int input) {
   if (input >= CAS_FIELD)
     return cas_node_leaf(scope->graph, CAS_LEAF_WIDE_CHANNEL,
                          cas_field_channel(s, input - CAS_FIELD));
-  const int scalar = input - CAS_SCALAR;
-  return plus_product(scope, channel(scope, cas_sum_channel(s, scalar)),
-                      term(scope, cas_scalar_term(scalar) + CAS_SUPPLY), NUMBER(0.5));
+  return scalar_value(scope, input - CAS_SCALAR);
 }
 
 void cas_scope_inline(cas_scope *scope, const cas_value *value, cas_node *results, int count) {

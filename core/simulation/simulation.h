@@ -48,12 +48,15 @@ typedef struct cas_worker {
   cas_mishap mishap;
 } cas_worker;
 
-/* Where the force is b + A u, as drag.c explains. */
-typedef struct cas_drag {
-  bool present;
-  double matrix[3][3];
-  double numbers[CAS_DRAG_NUMBERS]; /* for the kernel, in its precision */
-} cas_drag;
+/* The linear parts of the terms, as response.c explains; vectors are on the grid's axes. */
+typedef struct cas_response {
+  bool drags, lifts, heats;
+  int scalar; /* that lifts, or is heated */
+  double drag[3][3], lift[3], heating;
+  double numbers[CAS_RESPONSE_NUMBERS]; /* for the kernel, in its precision */
+} cas_response;
+
+static inline bool cas_responds(const cas_response *r) { return r->drags || r->lifts || r->heats; }
 
 /* Forces, sources and rates, as one program. */
 typedef struct cas_terms {
@@ -61,8 +64,9 @@ typedef struct cas_terms {
   cas_program *program; /* NULL until the values as they stand have been compiled */
   cas_traits traits;
   cas_needs needs;
-  cas_scheme *schemes; /* the fastest under these terms: for the fluid, then each scalar */
-  cas_drag drag;
+  cas_scheme *schemes;   /* the fastest under these terms: for the fluid, then each scalar */
+  cas_response response; /* left empty for the separate operators */
+  bool responsive;       /* the values have such parts */
   bool *varies;
   double *constants; /* of those that do not */
   /* Fields that hold the terms that vary, then the carrying velocity, where these are computed

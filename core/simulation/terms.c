@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "simulation/drag.h"
+#include "simulation/response.h"
 
 /* The unknowns: a vector and the shear rate, then each scalar's source and rate. */
 enum { SHEAR_RATE = 3, FIRST_SCALAR };
@@ -69,10 +69,7 @@ static cas_node checked_rate(cas_scope *scope, cas_node rate, int slot) {
 static void write_equations(cas_scope *scope, const cas_node *unknowns, cas_equation *equations) {
   const cas_simulation *s = scope->simulation;
   cas_node vector[3];
-  if (s->terms.drag.present)
-    cas_drag_intercept(scope, vector);
-  else
-    cas_scope_inline(scope, s->values[0], vector, 3);
+  cas_response_remainder(scope, 0, vector, 3);
   for (int axis = 0; axis < 3; ++axis) {
     const bool moves = s->options.fluid && axis < s->grid.dimensions;
     const cas_node speed =
@@ -86,7 +83,7 @@ static void write_equations(cas_scope *scope, const cas_node *unknowns, cas_equa
   for (int n = 0; n < cas_scalar_count(s); ++n) {
     const int at = FIRST_SCALAR + 2 * n, slot = cas_value_slot(s, CAS_SOURCE, n, 0);
     cas_node source = 0;
-    cas_scope_inline(scope, s->values[slot], &source, 1);
+    cas_response_remainder(scope, slot, &source, 1);
     equations[at] =
         free_equation(scope, unknowns[at], source,
                       cas_node_leaf(scope->graph, CAS_LEAF_CHANNEL, cas_sum_channel(s, n)), slot);
@@ -105,6 +102,7 @@ static void choose_schemes(cas_simulation *s) {
   t->schemes[0] = cas_scheme_for(splitting, is_zero(t, CAS_KEEP_ODD) && is_zero(t, CAS_KEEP_EVEN));
   if (t->schemes[0] == CAS_SECOND_ORDER && (t->needs.fluid || t->varies[CAS_KEEP_SHEAR]))
     t->schemes[0] = CAS_FROM_MOMENTS;
+  if (t->schemes[0] == CAS_SECOND_ORDER && cas_responds(&t->response)) t->schemes[0] = CAS_COUPLED;
   for (int n = 0; n < cas_scalar_count(s); ++n)
     t->schemes[1 + n] = cas_scheme_for(splitting, is_zero(t, cas_scalar_term(n) + CAS_KEEP_SPREAD));
 }
@@ -112,7 +110,7 @@ static void choose_schemes(cas_simulation *s) {
 static cas_status build(cas_simulation *s, cas_scope *scope, cas_node *nodes,
                         cas_equation *equations, cas_error *error) {
   const int count = FIRST_SCALAR + 2 * cas_scalar_count(s);
-  CAS_TRY(cas_drag_find(s, error));
+  CAS_TRY(cas_response_find(s, error));
   cas_node *terms = nodes, *unknowns = nodes + s->terms.count;
   for (int n = 0; n < count; ++n) unknowns[n] = cas_node_unknown(scope->graph);
   derive_terms(scope, unknowns, terms);
@@ -131,6 +129,7 @@ static cas_status build(cas_simulation *s, cas_scope *scope, cas_node *nodes,
   s->terms.traits = cas_program_traits(s->terms.program);
   s->terms.needs = cas_scope_needs(s, s->terms.program);
   choose_schemes(s);
+  cas_response_tabulate(s);
   for (int n = 0; n < s->plan.threads; ++n) {
     s->workers[n].frame = cas_frame_new(s->terms.program);
     if (!s->workers[n].frame) return CAS_OUT_OF_MEMORY(error);
@@ -177,7 +176,7 @@ void cas_terms_discard(cas_simulation *s) {
 void cas_terms_suit(cas_simulation *s, bool operators) {
   if (s->split.wanted == operators) return;
   s->split.wanted = operators;
-  if (!s->values[0] || !cas_value_reads(s->values[0], CAS_UX, CAS_UZ)) return;
+  if (!s->terms.responsive) return;
   cas_terms_discard(s);
   s->prepared = false;
 }

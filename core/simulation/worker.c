@@ -83,33 +83,45 @@ const void *cas_resolved_channel(const cas_simulation *s, const cas_worker *work
   return term >= 0 && term < s->terms.count ? worker->terms[term] : worker->channels[channel];
 }
 
-static void collide_scalars(const cas_simulation *s, const cas_worker *worker, cas_dose dose,
-                            const cas_chunk *chunk) {
-  const void *const *carrier = s->options.fluid ? worker->channels + CAS_CARRIER : worker->terms;
-  for (int n = 0; n < cas_scalar_count(s); ++n) {
-    const cas_cells cells = cas_cells_of(&s->storages[CAS_SCALARS], n, chunk);
-    s->kernels[CAS_SCALARS]->collide[s->terms.schemes[1 + n]](
-        &cells, NULL, &(cas_drive){worker->terms + cas_scalar_term(n), carrier, .dose = dose});
+static void collide_fluid(const cas_simulation *s, const cas_worker *worker, cas_dose dose,
+                          const cas_chunk *chunk) {
+  const cas_response *r = &s->terms.response;
+  cas_drive drive = {worker->terms, NULL, dose, cas_scalar_count(s) > 0, s->grid.third, NULL};
+  cas_coupling coupling;
+  if (cas_responds(r)) {
+    coupling = (cas_coupling){r->numbers, r->drags, r->lifts, r->heats, {0}, NULL};
+    drive.coupling = &coupling;
   }
+  if (r->lifts || r->heats) {
+    coupling.scalar = cas_cells_of(&s->storages[CAS_SCALARS], r->scalar, chunk);
+    coupling.supply = worker->terms[cas_scalar_term(r->scalar) + CAS_SUPPLY];
+  }
+  const cas_cells cells = cas_cells_of(&s->storages[CAS_FLUID], 0, chunk);
+  s->kernels[CAS_FLUID]->collide[s->terms.schemes[0]](&cells, worker->moments, &drive);
+}
+
+static void collide_scalar(const cas_simulation *s, const cas_worker *worker, int n, cas_dose dose,
+                           const cas_chunk *chunk) {
+  const void *const *carrier = s->options.fluid ? worker->channels + CAS_CARRIER : worker->terms;
+  const void *const *own = worker->terms + cas_scalar_term(n);
+  const bool heated = s->terms.response.heats && n == s->terms.response.scalar;
+  const void *terms[CAS_SCALAR_TERMS] = {worker->channels[CAS_HEATED], own[CAS_KEEP_FLUX],
+                                         own[CAS_KEEP_SPREAD]};
+  const cas_cells cells = cas_cells_of(&s->storages[CAS_SCALARS], n, chunk);
+  s->kernels[CAS_SCALARS]->collide[s->terms.schemes[1 + n]](
+      &cells, NULL, &(cas_drive){heated ? terms : own, carrier, .dose = dose});
 }
 
 void cas_collide_row(const cas_simulation *s, cas_worker *worker, const cas_pass *pass,
                      int64_t step, int y, int z) {
-  const cas_scheme scheme = s->terms.schemes[0];
-  const void *drag = s->terms.drag.present ? s->terms.drag.numbers : NULL;
-  const bool scalars = cas_scalar_count(s) > 0;
+  const cas_needs needs = {.fluid = s->terms.schemes[0] == CAS_FROM_MOMENTS};
   for (int x = 0; x < s->grid.cells[0]; x += CAS_MAX_CHUNK) {
     const cas_chunk chunk = cas_chunk_at(s, step, x, y, z);
     if (s->grid.bodies && cas_chunk_is_empty(&chunk)) continue;
-    if (!s->terms.traits.constant)
-      cas_resolve(s, worker, &chunk, (cas_needs){.fluid = scheme == CAS_FROM_MOMENTS}, true);
-    if (s->options.fluid) {
-      const cas_cells cells = cas_cells_of(&s->storages[CAS_FLUID], 0, &chunk);
-      s->kernels[CAS_FLUID]->collide[scheme](
-          &cells, worker->moments,
-          &(cas_drive){worker->terms, NULL, pass->force, scalars, s->grid.third, drag});
-    }
-    if (scalars) collide_scalars(s, worker, pass->source, &chunk);
+    if (!s->terms.traits.constant) cas_resolve(s, worker, &chunk, needs, true);
+    if (s->options.fluid) collide_fluid(s, worker, pass->force, &chunk);
+    for (int n = 0; n < cas_scalar_count(s); ++n)
+      collide_scalar(s, worker, n, pass->source, &chunk);
   }
 }
 
