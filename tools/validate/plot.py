@@ -56,18 +56,21 @@ def draw_profiles(axes: Axes, name: str) -> None:
             markevery=every,
             label=label,
         )
-    axes.legend(fontsize="small", frameon=False)
+    axes.legend(fontsize="x-small", frameon=False, labelspacing=0.2)
 
 
 def draw_convergence(axes: Axes) -> None:
     """Errors over sizes, beside slopes of first and second order."""
-    for label, curve in read_curves("convergence").items():
-        axes.loglog(curve["x"], curve["computed"], "o-", markersize=4, label=label)
+    for index, (label, curve) in enumerate(read_curves("convergence").items()):
+        style = "o-" if index < 10 else "s-"  # the colours repeat after ten
+        axes.loglog(curve["x"], curve["computed"], style, markersize=4, label=label)
     for order, start, style in ((1, 0.1, ":"), (2, 0.03, "--")):
         axes.loglog(
             [100, 400], [start, start / 4**order], style, color="black", label=f"order {order}"
         )
     axes.set(xlabel="cells", ylabel="relative L2 error")
+    axes.minorticks_off()
+    axes.set_xticks([16, 32, 64, 128, 256], ["16", "32", "64", "128", "256"])
     axes.legend(fontsize="small", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
 
 
