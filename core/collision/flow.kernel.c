@@ -15,10 +15,15 @@ CAS_INLINE bool is_carried(int q, cas_scheme scheme, int m) {
   return has_moment(q, m) && (scheme == CAS_ALL_ORDERS || order_of(m) <= 2);
 }
 
-CAS_INLINE analysis analyse(int q, const place *at) {
+/* The first half of an analysis: its moments are still raw. */
+CAS_INLINE analysis measure(int q, const place *at) {
   const cube raw = raw_moments(q, at);
+  return (analysis){raw, (real)1 / ((real)1 + raw.at[0])};
+}
+
+CAS_INLINE analysis centre(int q, analysis a) {
+  const cube raw = a.moments;
   const vec excess = raw.at[0];
-  analysis a = {raw, (real)1 / ((real)1 + excess)};
   vec u[3], back[3];
   EACH (axis, 3) {
     u[axis] = raw.at[cas_place(axis)] * a.inverse_density;
@@ -37,6 +42,8 @@ CAS_INLINE analysis analyse(int q, const place *at) {
     if (m > 0) a.moments.at[m] -= (real)at_rest(m) * excess;
   return a;
 }
+
+CAS_INLINE analysis analyse(int q, const place *at) { return centre(q, measure(q, at)); }
 
 typedef struct invariants {
   vec trace, shearing, swelling;
@@ -62,7 +69,7 @@ CAS_INLINE invariants invariants_of(int dimensions, const analysis *of) {
 CAS_INLINE void store_analysis(int q, const place *at, void *moments, bool strain) {
   const analysis a = analyse(q, at);
   EACH (h, CAS_HEADINGS)
-    if (cas_has_heading(q, h)) __builtin_prefetch(slot_of(at, h) + PREFETCH_BYTES);
+    if (cas_has_heading(q, h)) __builtin_prefetch(slot_of(at, h) + at->ahead);
   EACH (m, CAS_HEADINGS) {
     if (is_carried(q, CAS_SECOND_ORDER, m)) store(moment_array(moments, m), at->x, a.moments.at[m]);
   }
@@ -141,7 +148,7 @@ CAS_INLINE vec scalar_sum(int dimensions, const cas_cells *cells, ptrdiff_t x) {
   EACH (h, CAS_HEADINGS)
     if (cas_has_heading(2 * dimensions + 1, h)) {
       sum += load(cell + cells->slots[h], 0);
-      __builtin_prefetch(cell + cells->slots[h] + PREFETCH_BYTES);
+      __builtin_prefetch(cell + cells->slots[h] + CAS_AHEAD);
     }
   return sum;
 }
@@ -183,10 +190,10 @@ CAS_INLINE void strang(int q, cas_scheme scheme, place at, analysis a, shares ke
 }
 
 /* A vector's work is one long chain, and on D2Q9 there is little beside it to keep the CPU busy. So
- * the next vector is analysed meanwhile, even the one past a run of fluid, which is then dropped.
+ * the next vector is measured meanwhile, even the one past a run of fluid, which is then dropped.
  */
-CAS_INLINE void strang_uniform(int q, const cas_cells *cells, const held_drive *drive,
-                               void *moments) {
+CAS_INLINE void strang_uniform(int q, cas_scheme scheme, const cas_cells *cells,
+                               const held_drive *drive, void *moments) {
   const shares kept = shares_at(q, drive, 0);
   const bool overlaps = q == 9;
   const uint64_t *const mask = cells->mask;
@@ -195,14 +202,14 @@ CAS_INLINE void strang_uniform(int q, const cas_cells *cells, const held_drive *
   for (size_t x = 0, count = cells->count; x < count; x += LANES) {
     if (!fluid_at(mask, x)) continue;
     move_to(&at, mask, x);
-    analysis a = analyse(q, &at);
+    analysis raw = measure(q, &at);
     do {
       const place next = following(at);
-      const analysis coming = analyse(q, &next);
+      const analysis coming = measure(q, &next);
       remember(q, &at, before);
-      strang(q, CAS_SECOND_ORDER, at, a, kept, drive, moments);
+      strang(q, scheme, at, centre(q, raw), kept, drive, moments);
       mend(q, &at, before);
-      a = coming;
+      raw = coming;
       at = next;
     } while (overlaps && (x += LANES) < count && (at.fluid = fluid_at(mask, x)));
   }
@@ -267,17 +274,20 @@ CAS_INLINE void published(int q, const place *at, void *moments, const held_driv
 #define STRANG(name, q, scheme, start) \
   COLLIDE(name, UPDATE_VECTORS(q, cells, \
     strang(q, scheme, at, start, shares_at(q, &drive, at.x), &drive, moments)))
+#define PLAIN(name, q, scheme) \
+  COLLIDE(name, drive.coupling = NULL; strang_uniform(q, scheme, cells, &drive, moments))
 #define LATTICE(q) \
   static void analyse_##q(const cas_cells *cells, void *moments, bool strain) { \
     EACH_VECTOR(q, cells, store_analysis(q, &at, moments, strain)); \
   } \
   static void turn_##q(const cas_cells *cells) { UPDATE_VECTORS(q, cells, turn_round(q, &at)); } \
-  COLLIDE(second_##q, drive.coupling = NULL; strang_uniform(q, cells, &drive, moments)) \
-  COLLIDE(coupled_##q, strang_uniform(q, cells, &drive, moments)) \
+  PLAIN(second_##q, q, CAS_SECOND_ORDER) \
+  PLAIN(plain_##q, q, CAS_ALL_ORDERS) \
+  COLLIDE(coupled_##q, strang_uniform(q, CAS_SECOND_ORDER, cells, &drive, moments)) \
   STRANG(from_moments_##q, q, CAS_SECOND_ORDER, load_analysis(q, &at, moments)) \
   STRANG(all_##q, q, CAS_ALL_ORDERS, analyse(q, &at))
 #define KERNELS(q, published) \
-  {analyse_##q, turn_##q, {second_##q, coupled_##q, from_moments_##q, all_##q, published}}
+  {analyse_##q, turn_##q, {second_##q, coupled_##q, from_moments_##q, all_##q, plain_##q, published}}
 /* clang-format on */
 
 LATTICE(9)

@@ -52,7 +52,7 @@ static void run(const cas_kernels *kernels, cas_scheme scheme, const cas_lattice
     cas_real_set(c->precision, cell->populations[heading_of(lattice, n)], 0,
                  populations[n] - rest * lattice->weights[n]);
   const uint64_t mask = 1;
-  const cas_cells cells = {(char *)cell->populations, offsets, &mask, 1};
+  const cas_cells cells = {(char *)cell->populations, offsets, &mask, 1, 0};
   kernels->collide[scheme](&cells, cell->moments,
                            &(cas_drive){terms, terms + CAS_FLOW_TERMS, CAS_WHOLE_STEP, .third = 2});
   kernels->turn(&cells);

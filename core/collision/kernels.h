@@ -15,7 +15,10 @@ typedef struct cas_cells {
   const ptrdiff_t *slots;
   const uint64_t *mask;
   int count;
+  ptrdiff_t ahead; /* 3D kernels prefetch this many bytes past each slot */
 } cas_cells;
+
+enum { CAS_AHEAD = 256 }; /* bytes: far enough along a row to hide the latency of memory */
 
 /* A chunk's moments are arrays of CAS_MOMENT_STRIDE numbers, one after another. The first 27 go by
  * their powers (lattice/heading.h): rho - 1, the velocity j / rho, and the central moments about it
@@ -84,6 +87,7 @@ typedef enum cas_scheme {
   CAS_COUPLED,      /* the same with a cas_coupling, which would cost the plain loop registers */
   CAS_FROM_MOMENTS, /* second order at any rates; the fluid starts from what `analyse` stored */
   CAS_ALL_ORDERS,
+  CAS_ALL_UNIFORM, /* the fluid again at the rates of the first cell, and with no coupling */
   CAS_AS_PUBLISHED,
   CAS_SCHEMES
 } cas_scheme;

@@ -67,6 +67,6 @@ LATTICE(7)
 COLLIDE(published_5, 5, CAS_AS_PUBLISHED)
 
 const cas_kernels KERNEL_NAME(cas_scalar_kernels)[] = {
-    {analyse_5, turn_5, {first_5, NULL, NULL, all_5, published_5}},
-    {analyse_7, turn_7, {first_7, NULL, NULL, all_7}},
+    {analyse_5, turn_5, {first_5, [CAS_ALL_ORDERS] = all_5, [CAS_AS_PUBLISHED] = published_5}},
+    {analyse_7, turn_7, {first_7, [CAS_ALL_ORDERS] = all_7}},
 };

@@ -15,11 +15,7 @@ typedef real loose_vec
 typedef __typeof__(_Generic((real)0, float : (int32_t)0, double : (int64_t)0)) real_bits;
 typedef real_bits lanes __attribute__((vector_size(CAS_VECTOR_BYTES)));
 
-enum {
-  LANES = CAS_VECTOR_BYTES / sizeof(real),
-  ALL_LANES = (1 << LANES) - 1,
-  PREFETCH_BYTES = 256
-};
+enum { LANES = CAS_VECTOR_BYTES / sizeof(real), ALL_LANES = (1 << LANES) - 1 };
 
 #define KERNEL_NAME(name) CAS_JOIN(CAS_JOIN(name, CAS_ISA), CAS_REAL)
 
@@ -60,12 +56,13 @@ CAS_INLINE held_drive hold(const cas_drive *given, int terms, int carriers) {
  * heading, and one for its x, which moves along the row. */
 typedef struct place {
   char *lines[9];
-  ptrdiff_t columns[3], steps[3], x;
+  ptrdiff_t columns[3], steps[3], x, ahead;
   unsigned fluid; /* a bit for each lane */
 } place;
 
 CAS_INLINE place place_in(int q, const cas_cells *cells) {
   place at = {0};
+  at.ahead = cas_dimensions(q) == 3 ? cells->ahead : CAS_AHEAD;
   EACH (digit, 3) at.steps[digit] = cells->slots[digit] - cells->slots[0];
   EACH (line, 9) {
     const int h = 3 * line + !cas_has_heading(q, 3 * line);
@@ -115,7 +112,7 @@ CAS_INLINE void put(const place *at, int heading, vec v) {
 #else
   store(slot, 0, v);
 #endif
-  __builtin_prefetch(slot + PREFETCH_BYTES);
+  __builtin_prefetch(slot + at->ahead);
 }
 
 /* Without cheap masked stores, a partly solid vector is written whole and then mended. */

@@ -115,6 +115,7 @@ cas_status cas_grid_adopt(cas_grid *grid, uint16_t *bodies, cas_error *error) {
   if (!grid->fluid) return CAS_OUT_OF_MEMORY(error);
 
   uint64_t *word = grid->fluid;
+  int64_t cells = 0, runs = 0; /* a run ends with its word */
   const int words[3] = {grid->words, grid->cells[1], grid->cells[2]};
   CAS_EACH_CELL(at, (int[3]){0}, words) {
     const int x = at[0] * CAS_WORD;
@@ -123,7 +124,10 @@ cas_status cas_grid_adopt(cas_grid *grid, uint16_t *bodies, cas_error *error) {
     for (int n = 0; bodies && n < CAS_WORD && x + n < grid->cells[0]; ++n)
       if (cas_grid_body(grid, (int[3]){x + n, at[1], at[2]})) bits &= ~(UINT64_C(1) << n);
     *word++ = bits;
+    cells += __builtin_popcountll(bits);
+    runs += __builtin_popcountll(bits & ~(bits << 1));
   }
+  grid->porous = bodies && cells < runs * CAS_WORD / 2;
   return CAS_OK;
 }
 

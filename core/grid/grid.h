@@ -18,6 +18,7 @@ typedef struct cas_grid {
   int first[3], cells[3];  /* of the block */
   int words;               /* of `fluid` in a row */
   uint64_t *fluid;         /* a bit for each cell of the block */
+  bool porous; /* bodies cut its rows into short runs, so what is read next lies in the next row */
   /* As cas_geometry_mark fills them, for the block and one layer around it; NULL without bodies. */
   uint16_t *bodies;
   ptrdiff_t body_strides[3], body_origin;

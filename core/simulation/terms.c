@@ -96,13 +96,19 @@ static bool is_zero(const cas_terms *t, int term) {
   return !t->varies[term] && t->constants[term] == 0;
 }
 
+static cas_scheme fluid_scheme(const cas_terms *t, cas_splitting splitting) {
+  const cas_scheme scheme =
+      cas_scheme_for(splitting, is_zero(t, CAS_KEEP_ODD) && is_zero(t, CAS_KEEP_EVEN));
+  const bool uniform = !t->varies[CAS_KEEP_SHEAR], coupled = cas_responds(&t->response);
+  if (scheme == CAS_ALL_ORDERS && uniform && !coupled) return CAS_ALL_UNIFORM;
+  if (scheme != CAS_SECOND_ORDER) return scheme;
+  return t->needs.fluid || !uniform ? CAS_FROM_MOMENTS : coupled ? CAS_COUPLED : scheme;
+}
+
 static void choose_schemes(cas_simulation *s) {
   cas_terms *t = &s->terms;
   const cas_splitting splitting = s->options.splitting;
-  t->schemes[0] = cas_scheme_for(splitting, is_zero(t, CAS_KEEP_ODD) && is_zero(t, CAS_KEEP_EVEN));
-  if (t->schemes[0] == CAS_SECOND_ORDER && (t->needs.fluid || t->varies[CAS_KEEP_SHEAR]))
-    t->schemes[0] = CAS_FROM_MOMENTS;
-  if (t->schemes[0] == CAS_SECOND_ORDER && cas_responds(&t->response)) t->schemes[0] = CAS_COUPLED;
+  t->schemes[0] = fluid_scheme(t, splitting);
   for (int n = 0; n < cas_scalar_count(s); ++n)
     t->schemes[1 + n] = cas_scheme_for(splitting, is_zero(t, cas_scalar_term(n) + CAS_KEEP_SPREAD));
 }

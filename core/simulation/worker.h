@@ -32,7 +32,7 @@ static inline cas_cells cas_cells_of(const cas_storage *storage, int set, const 
   char *row = cas_storage_set(storage, set) + cas_storage_row(storage, chunk->y, chunk->z);
   return (cas_cells){row + chunk->x * storage->strides[0],
                      cas_storage_slots(storage, chunk->step, chunk->y, chunk->z)->in, chunk->mask,
-                     chunk->count};
+                     chunk->count, storage->grid->porous ? storage->strides[1] : CAS_AHEAD};
 }
 
 static inline void *cas_worker_moment(const cas_simulation *s, const cas_worker *worker,
