@@ -13,7 +13,8 @@ if [[ ${1:-} != as-user ]]; then
   fi
   cd "$scratch/source"
   "${user[@]}" env -i HOME="$scratch" USER=nobody PATH=/usr/lib/ccache:/usr/bin:/bin \
-    CCACHE_DIR="$scratch/ccache" CCACHE_NOHASHDIR=1 bash .ci/install.sh as-user
+    CCACHE_DIR="$scratch/ccache" CCACHE_NOHASHDIR=1 CCACHE_SLOPPINESS=locale \
+    bash .ci/install.sh as-user
   exit
 fi
 

@@ -168,7 +168,7 @@ describe("terms that are linear in the state with constant coefficients", functi
     { "heating alone", function() return 1e-4, 0, 0 end, heating },
     { "heating that cools", buoyant, function(p) return heating(p) - 0.3 * p.T + p.ux end },
     { "heating at a varying viscosity", buoyant, heating, function(p) return 0.05 + p.y / 99 end },
-    { "the buoyancy of two scalars", function(p) return 1e-3 * p.T, 2e-3 * (p.T - p.C), 0 end, heating },
+    { "two buoyancies", function(p) return 1e-3 * p.T, 2e-3 * (p.T - p.C), 0 end, heating },
   }
 
   local function run(lattice, rates, flow, compile, precision)
@@ -178,7 +178,8 @@ describe("terms that are linear in the state with constant coefficients", functi
       lattice = lattice, cells = { first(3, 9, 4) }, periodic = { first("x", "y", "z") },
       compile = compile, precision = precision,
       fluid = {
-        viscosity = flow[4] or 0.07, rates = rates, force = function(p) return first(flow[2](p)) end,
+        viscosity = flow[4] or 0.07, rates = rates,
+        force = function(p) return first(flow[2](p)) end,
         initial = {
           pressure = function(p) return 0.02 * math.sin(p.y) end,
           velocity = function(p) return first(0.03, 0.02 * math.cos(p.x), -0.04) end,
@@ -199,7 +200,7 @@ describe("terms that are linear in the state with constant coefficients", functi
   for _, lattice in ipairs(numerics.FLOWS) do
     for _, rates in ipairs { "default", "trt" } do
       for _, flow in ipairs(flows) do
-        it(("equal the interpreted ones for %s on %s, %s"):format(flow[1], lattice, rates), function()
+        it(("equal interpreted ones for %s on %s, %s"):format(flow[1], lattice, rates), function()
           local interpreted = run(lattice, rates, flow, false)
           for precision, tolerance in pairs { double = 1e-12, single = 1e-5 } do
             local compiled = run(lattice, rates, flow, true, precision)
@@ -213,9 +214,13 @@ describe("terms that are linear in the state with constant coefficients", functi
   end
 
   it("still meet the function's own assertions", function()
+    local function force(p)
+      assert(p.T > 1, "too cold")
+      return 0, 1e-6 * p.T
+    end
     local sim = cas.simulation {
       lattice = "D2Q9", cells = { 4, 4 }, periodic = { "x", "y" },
-      fluid = { tau = 0.8, force = function(p) assert(p.T > 1, "too cold") return 0, 1e-6 * p.T end },
+      fluid = { tau = 0.8, force = force },
       scalars = { T = { tau = 0.8, initial = 5, source = -0.3 } },
     }
     sim:step(10)

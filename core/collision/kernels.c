@@ -69,8 +69,9 @@ cas_status cas_collide_cell(const cas_lattice *lattice, const cas_collision *col
     return CAS_FAIL(error, CAS_INVALID, "unknown precision or splitting");
   cas_isa isa = 0;
   CAS_TRY(cas_isa_find(collision->instruction_set, &isa, error));
-  const cas_scheme scheme =
+  cas_scheme scheme =
       cas_scheme_for(collision->splitting, collision->odd == 1 && collision->even == 1);
+  if (scheme == CAS_ALL_ORDERS && !lattice->scalar) scheme = CAS_ALL_UNIFORM;
   const cas_kernels *kernels = cas_kernels_find(isa, collision->precision, lattice->q);
   if (!kernels->collide[scheme])
     return CAS_FAIL(

@@ -59,7 +59,8 @@ end
 ---@param least number
 ---@param most number
 function Report:between(label, value, least, most)
-  self:row(label, digits(value), ("%.4g to %.4g"):format(least, most), least <= value and value <= most)
+  self:row(label, digits(value), ("%.4g to %.4g"):format(least, most),
+    least <= value and value <= most)
 end
 
 ---@param label string
