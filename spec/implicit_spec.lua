@@ -162,6 +162,7 @@ describe("terms that are linear in the state with constant coefficients", functi
   local function buoyant(p) return 1e-3 * p.T, 2e-3 * (p.T - 0.5), -3e-3 * p.T end
   local function heating(p) return 1e-3 + 40 * p.strain2 end
   local flows = {
+    { "drag alone", function(p) return 1e-4 - 0.5 * p.ux + 0.3 * p.uy, -0.3 * p.ux, -p.uz end },
     { "drag and buoyancy", dragged, function(p) return p.uy end },
     { "drag, buoyancy and heating", dragged, heating },
     { "buoyancy and heating", buoyant, heating },

@@ -265,6 +265,12 @@ CAS_INLINE void published(int q, const place *at, void *moments, const held_driv
     if (cas_has_heading(q, h)) put(at, h, change.at[h]);
 }
 
+/* A copy that the compiler knows to be a drag alone, or to have none. */
+CAS_INLINE cas_coupling narrowed(const cas_coupling *with, bool drags) {
+  if (drags) return (cas_coupling){.numbers = with->numbers, .drags = true};
+  return (cas_coupling){with->numbers, false, with->lifts, with->heats, with->scalar, with->supply};
+}
+
 /* clang-format off */
 #define COLLIDE(name, body) \
   static void name(const cas_cells *cells, void *moments, const cas_drive *given) { \
@@ -276,6 +282,9 @@ CAS_INLINE void published(int q, const place *at, void *moments, const held_driv
     strang(q, scheme, at, start, shares_at(q, &drive, at.x), &drive, moments)))
 #define PLAIN(name, q, scheme) \
   COLLIDE(name, drive.coupling = NULL; strang_uniform(q, scheme, cells, &drive, moments))
+#define COUPLED(name, q, drags) \
+  COLLIDE(name, const cas_coupling own = narrowed(given->coupling, drags); drive.coupling = &own; \
+    strang_uniform(q, CAS_SECOND_ORDER, cells, &drive, moments))
 #define LATTICE(q) \
   static void analyse_##q(const cas_cells *cells, void *moments, bool strain) { \
     EACH_VECTOR(q, cells, store_analysis(q, &at, moments, strain)); \
@@ -283,11 +292,13 @@ CAS_INLINE void published(int q, const place *at, void *moments, const held_driv
   static void turn_##q(const cas_cells *cells) { UPDATE_VECTORS(q, cells, turn_round(q, &at)); } \
   PLAIN(second_##q, q, CAS_SECOND_ORDER) \
   PLAIN(plain_##q, q, CAS_ALL_ORDERS) \
-  COLLIDE(coupled_##q, strang_uniform(q, CAS_SECOND_ORDER, cells, &drive, moments)) \
+  COUPLED(dragged_##q, q, true) \
+  COUPLED(lifted_##q, q, false) \
   STRANG(from_moments_##q, q, CAS_SECOND_ORDER, load_analysis(q, &at, moments)) \
   STRANG(all_##q, q, CAS_ALL_ORDERS, analyse(q, &at))
 #define KERNELS(q, published) \
-  {analyse_##q, turn_##q, {second_##q, coupled_##q, from_moments_##q, all_##q, plain_##q, published}}
+  {analyse_##q, turn_##q, \
+   {second_##q, dragged_##q, lifted_##q, from_moments_##q, all_##q, plain_##q, published}}
 /* clang-format on */
 
 LATTICE(9)

@@ -84,7 +84,8 @@ typedef void cas_collide_kernel(const cas_cells *cells, void *moments, const cas
  * scalar only the first. */
 typedef enum cas_scheme {
   CAS_SECOND_ORDER, /* the fluid's rates are those of the first cell, for all */
-  CAS_COUPLED,      /* the same with a cas_coupling, which would cost the plain loop registers */
+  CAS_DRAGGED, /* the same with a drag alone; each coupling would cost the other loops registers */
+  CAS_LIFTED,  /* the same with lift or heating alone */
   CAS_FROM_MOMENTS, /* second order at any rates; the fluid starts from what `analyse` stored */
   CAS_ALL_ORDERS,
   CAS_ALL_UNIFORM, /* the fluid again at the rates of the first cell, and with no coupling */

@@ -99,10 +99,13 @@ static bool is_zero(const cas_terms *t, int term) {
 static cas_scheme fluid_scheme(const cas_terms *t, cas_splitting splitting) {
   const cas_scheme scheme =
       cas_scheme_for(splitting, is_zero(t, CAS_KEEP_ODD) && is_zero(t, CAS_KEEP_EVEN));
-  const bool uniform = !t->varies[CAS_KEEP_SHEAR], coupled = cas_responds(&t->response);
-  if (scheme == CAS_ALL_ORDERS && uniform && !coupled) return CAS_ALL_UNIFORM;
+  const cas_response *r = &t->response;
+  const bool uniform = !t->varies[CAS_KEEP_SHEAR], with_scalar = r->lifts || r->heats;
+  if (scheme == CAS_ALL_ORDERS && uniform && !cas_responds(r)) return CAS_ALL_UNIFORM;
   if (scheme != CAS_SECOND_ORDER) return scheme;
-  return t->needs.fluid || !uniform ? CAS_FROM_MOMENTS : coupled ? CAS_COUPLED : scheme;
+  if (t->needs.fluid || !uniform) return CAS_FROM_MOMENTS;
+  if (r->drags) return with_scalar ? CAS_ALL_ORDERS : CAS_DRAGGED;
+  return with_scalar ? CAS_LIFTED : scheme;
 }
 
 static void choose_schemes(cas_simulation *s) {
