@@ -17,6 +17,8 @@ ISA_avx512 := -DCAS_VECTOR_BYTES=64 -mavx512f -mavx512dq -mfma
 
 # These let the compiler drop terms that are zero on a lattice. No kernel tests for NaN.
 KERNEL_FLAGS := -O2 -ffinite-math-only -fno-signed-zeros -fno-trapping-math -ffp-contract=fast
+# Tracking their variables for a debugger would take much of the build.
+KERNEL_FLAGS += $(if $(filter -g%,$(CFLAGS)),-g1)
 
 # With 32 registers there is room to interleave independent work, which gcc does only when asked.
 IS_CLANG := $(findstring clang,$(shell $(CC) --version))
@@ -25,9 +27,9 @@ KERNEL_FLAGS_avx512 := -mtune=skylake-avx512 $(if $(IS_CLANG)$(SANITIZE),,-fsche
 # Fully instrumented, the unrolled kernels take many minutes to compile. So only their accesses to
 # the grid are checked, and under the fuzzers, which are after the parsers, nothing.
 ifneq ($(findstring fuzzer,$(SANITIZE)),)
-KERNEL_FLAGS += -g1 -fno-sanitize=all
+KERNEL_FLAGS += -fno-sanitize=all
 else ifdef SANITIZE
-KERNEL_FLAGS += -g1 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope \
+KERNEL_FLAGS += -fno-sanitize=undefined -fno-sanitize-address-use-after-scope \
   --param asan-stack=0
 endif
 

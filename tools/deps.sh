@@ -79,6 +79,8 @@ survey_group() {
     for tool in ccache luarocks git g++; do need "$tool" "$tool" has "$tool"; done
     need groff-base "groff" has groff
     need qemu-user "QEMU's user-mode emulators" has qemu-x86_64
+    ;;
+  aarch64)
     need libc6-dev-arm64-cross "AArch64 headers" test -e /usr/aarch64-linux-gnu/include/stdio.h
     need gcc-aarch64-linux-gnu "a compiler for AArch64" has aarch64-linux-gnu-gcc
     ;;
