@@ -28,6 +28,7 @@ KERNEL_FLAGS_avx512 := -mtune=skylake-avx512 $(if $(IS_CLANG)$(SANITIZE),,-fsche
 # the grid are checked, and under the fuzzers, which are after the parsers, nothing.
 ifneq ($(findstring fuzzer,$(SANITIZE)),)
 KERNEL_FLAGS += -fno-sanitize=all
+CORE_FLAGS += -Wno-pass-failed # instrumented loops do not vectorise
 else ifdef SANITIZE
 KERNEL_FLAGS += -fno-sanitize=undefined -fno-sanitize-address-use-after-scope \
   --param asan-stack=0
