@@ -1,4 +1,4 @@
-/* The operations that gain nothing from vectors: calls, arrays and the C library. */
+/* The operations that need no version for each instruction set: calls, arrays and the C library. */
 #include <math.h>
 
 #include "base/copy.h"

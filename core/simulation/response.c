@@ -58,15 +58,9 @@ static bool only_resists(double a[3][3]) {
   return resists;
 }
 
-static bool has_constant_viscosity(const cas_simulation *s, cas_status *status) {
-  cas_scope scope = cas_scope_new(s);
-  trial none = {.graph = scope.graph};
-  cas_node viscosity = cas_node_constant(scope.graph, 0);
-  if (s->values[1]) cas_value_inline(scope.graph, s->values[1], trial_input, &none, &viscosity);
-  const bool constant = cas_node_is_constant(scope.graph, viscosity, &(double){0});
-  if (cas_value_status(scope.graph, NULL) == CAS_NO_MEMORY) *status = CAS_NO_MEMORY;
-  cas_value_free(scope.graph);
-  return constant;
+static bool has_constant_viscosity(const cas_simulation *s) {
+  const cas_value *value = s->values[1];
+  return !value || cas_node_is_constant(value, cas_value_result(value, 0), &(double){0});
 }
 
 cas_status cas_response_find(cas_simulation *s, cas_error *error) {
@@ -83,7 +77,7 @@ cas_status cas_response_find(cas_simulation *s, cas_error *error) {
     r.lifts = find_slopes(s->values[0], CAS_SCALAR + n, 1, g, &status);
     r.heats =
         find_slopes(s->values[cas_value_slot(s, CAS_SOURCE, n, 0)], CAS_STRAIN2, 1, c, &status) &&
-        has_constant_viscosity(s, &status);
+        has_constant_viscosity(s);
     for (int axis = 0; axis < 3; ++axis) r.lift[axis] = r.lifts ? g[user[axis]][0] : 0;
     r.heating = r.heats ? c[0][0] : 0;
   }
